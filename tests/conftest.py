@@ -1,0 +1,40 @@
+"""Fixtures for the whole suite."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+REFERENCE = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of public reference data and known answers, which is not part of the repository."""
+    if not (REFERENCE / "data").is_dir():
+        pytest.skip("needs the reference data in ../shared, which is not distributed with the repository")
+    return REFERENCE
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command line in this process: cli("design", "example:tiny") has returncode, stdout and stderr."""
+    from emissions.cli import main
+
+    def run(*arguments):
+        arguments = [str(argument) for argument in arguments]
+        capsys.readouterr()
+        try:
+            status = main(arguments)
+        except SystemExit as stop:
+            status = stop.code
+        return subprocess.CompletedProcess(arguments, status, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def command():
+    """The start of an argument list that runs the command line in a process of its own."""
+    return [sys.executable, "-m", "emissions"]
