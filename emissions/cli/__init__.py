@@ -53,7 +53,7 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     for entry in sorted(metadata.entry_points(group="greenfreight.commands"), key=lambda entry: entry.name):
         try:
             entry.load()(commands)
-        except ImportError as error:
+        except (ImportError, AttributeError) as error:
             print(f"warning: the commands of '{entry.name}' are not available: {error}", file=sys.stderr)
     for module in pkgutil.iter_modules(__path__):
         if register := getattr(import_module(f"{__name__}.{module.name}"), "register", None):

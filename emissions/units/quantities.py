@@ -102,11 +102,6 @@ class FreightQuantity:
                 return super().to(text).magnitude, unit_of(self._REGISTRY.Quantity(1, text))  # type: ignore[misc]
             raise InputError(Fault(error.message, value=text, remedy=error.remedy)) from None
 
-    def __format__(self, spec: str) -> str:
-        named = [name for name, power in self.substances if power > 0]
-        text = super().__format__(spec)
-        return f"{text} ({', '.join(named)})" if named else text
-
     def __reduce__(self: Any) -> tuple[Any, ...]:
         return _unpickled, (self.magnitude, dict(self.unit_items()), self.substances)
 

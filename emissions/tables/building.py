@@ -1,0 +1,197 @@
+"""Turn a Grid into the DataFrame that a TableSpec declares, gathering every fault on the way."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from emissions.errors import Fault, warn
+from emissions.tables import limits
+from emissions.tables.amounts import Amounts, apply_units, check_range, read_amounts, settle_marks
+from emissions.tables.grid import Grid, Measured
+from emissions.tables.headers import Match, Matcher
+from emissions.tables.spec import Column, TableSpec
+from emissions.tables.texts import read_texts
+from emissions.units.numerals import Unreadable
+from emissions.units.parsing import Unit
+
+
+@dataclass
+class _Read:
+    """One declared column: its values by unit, and which cells held something, good or bad."""
+
+    filled: np.ndarray
+    values: dict[str, np.ndarray] = field(default_factory=dict)
+    written: str = ""
+    unit: str = ""
+
+
+class _Builder:
+    def __init__(self, grid: Grid, matcher: Matcher, label: str) -> None:
+        self.grid, self.matcher, self.spec, self.label = grid, matcher, matcher.spec, label
+        self.faults = list(grid.faults)
+        self.read: dict[str, _Read] = {}
+
+    def report(self, errors: Mapping[int, Unreadable], written: str, position: int | None = None) -> None:
+        if not errors:
+            return
+        cells: Any = None if position is None else self.grid.cells(position)
+        cells = cells.value if isinstance(cells, Measured) else cells
+        for at in sorted(errors)[: limits.MAX_FAULTS_PER_COLUMN]:
+            value = None if cells is None else str(cells[at]).strip()
+            row = int(self.grid.rows[at])
+            self.faults.append(Fault(errors[at].message, self.label, row, written, value, errors[at].remedy))
+        if (more := len(errors) - limits.MAX_FAULTS_PER_COLUMN) > 0:
+            self.faults.append(Fault(f"has faults in {more:,} more rows", self.label, None, written))
+
+    def header_fault(self, error: Unreadable, match: Match) -> None:
+        self.faults.append(Fault(error.message, self.label, self.grid.header_row, match.written, remedy=error.remedy))
+
+    def keep(self, match: Match, read: _Read, errors: dict[int, Unreadable]) -> None:
+        read.written = match.written
+        read.filled[list(errors)] = True
+        if earlier := self.read.get(match.column.name):  # consumption in litres, and again in kWh
+            twice = Unreadable(f"is given in '{earlier.written}' too", "Fill in one of the two.")
+            errors |= dict.fromkeys(np.flatnonzero(earlier.filled & read.filled).tolist(), twice)
+            read.filled |= earlier.filled
+            for unit, values in earlier.values.items():
+                read.values[unit] = np.fmax(values, read.values.get(unit, values))
+        self.read[match.column.name] = read
+        self.report(errors, match.written, match.position)
+
+    def read_columns(self, matches: list[Match]) -> None:
+        numeric = []
+        for match in matches:
+            cells = self.grid.cells(match.position)
+            if not match.column.numeric:
+                values, errors = read_texts(cells, match.column, self.grid.saved_as_text)
+                self.keep(match, _Read(values != "", {"": values}), errors)
+                continue
+            try:
+                numeric.append((match, read_amounts(cells, match)))
+            except Unreadable as error:
+                self.header_fault(error, match)
+                self.keep(match, _Read(np.ones(len(self.grid.rows), dtype=bool)), {})
+        marks = set().union(*(amounts.marks for _, amounts in numeric))
+        for match, amounts in numeric:
+            self.finish_numbers(match, amounts, marks)
+
+    def finish_numbers(self, match: Match, amounts: Amounts, marks: set[str]) -> None:
+        if (at := settle_marks(amounts, marks, self.grid.mark)) is not None:
+            cells: Any = self.grid.cells(match.position)
+            message = f"is read as {amounts.values[at]:.0f}, because other columns have '{min(marks)}' as decimal mark"
+            warn(Fault(message, self.label, int(self.grid.rows[at]), match.written, cells[at]))
+        results, error = apply_units(amounts, match)
+        if error:
+            self.header_fault(error, match)
+        for unit, values in results.items():
+            amounts.errors |= check_range(values, match.column, unit)
+        units = [_spelling(unit) for unit in amounts.units if unit is not None]
+        stated = next(iter(units), "") if amounts.units[0] is not None or not match.unit else match.unit
+        self.keep(match, _Read(~np.isnan(amounts.values), results, unit=stated), amounts.errors)
+
+    def check_unheaded(self) -> None:
+        """Cells under no header. After the last header they are likelier a row pushed along by a stray delimiter."""
+        header = self.grid.header
+        last = max((position for position, text in enumerate(header) if text.strip()), default=0)
+        for position in (position for position, text in enumerate(header) if not text.strip()):
+            cells = self.grid.cells(position)
+            if not isinstance(cells, list) or not any(cells):
+                continue
+            at = next((at for at, cell in enumerate(cells) if cell is not None and str(cell).strip()), None)
+            if at is None:
+                continue
+            row, place = int(self.grid.rows[at]), f"column {position + 1} has no header"
+            if position > last and self.grid.saved_as_text and self.grid.mark and cells[at].strip()[0].isdigit():
+                remedy = "Give it one, or put a number with a decimal comma in quotes."
+                self.faults.append(Fault(place, self.label, row, value=cells[at], remedy=remedy))
+            elif self.spec.extra != "ignore":
+                warn(Fault(f"{place}, and is ignored", self.label, row, value=cells[at]))
+
+    def check_blanks(self, used: np.ndarray) -> None:
+        for name, read in self.read.items():
+            column = self.spec[name]
+            if not column.blank and column.default is None:
+                blank = Unreadable("is empty", "Fill it in, or delete the row.")
+                self.report(dict.fromkeys(np.flatnonzero(used & ~read.filled).tolist(), blank), read.written)
+
+    def check_unique(self, used: np.ndarray) -> None:
+        keys = [self.read[name] for name in self.spec.unique if name in self.read and self.read[name].values]
+        if not keys or any(self.spec[name].required and name not in self.read for name in self.spec.unique):
+            return
+        positions = np.flatnonzero(used & np.logical_or.reduce([read.filled for read in keys]))
+        columns = [next(iter(read.values.values()))[positions] for read in keys]
+        texts = [values if values.dtype == object else values.astype(str) for values in columns]
+        first: dict[tuple, int] = {}
+        repeats = 0
+        for at, values in zip(positions.tolist(), zip(*texts, strict=True), strict=True):
+            if first.setdefault(values, at) != at and any(values) and repeats < limits.MAX_FAULTS_PER_COLUMN:
+                repeats += 1
+                message = f"is a duplicate of row {self.grid.rows[first[values]]}"
+                shown, names = ", ".join(map(str, values)), ", ".join(read.written for read in keys)
+                remedy = "Rename or delete one of them."
+                self.faults.append(Fault(message, self.label, int(self.grid.rows[at]), names, shown, remedy))
+
+    def build(self) -> pd.DataFrame:
+        matches, faults, notes = self.matcher.match(self.grid.header, self.label, self.grid.header_row)
+        self.faults += faults
+        for note in notes if matches else ():
+            warn(note)
+        self.read_columns(matches)
+        used = np.zeros(len(self.grid.rows), dtype=bool)
+        for read in self.read.values():
+            used |= read.filled
+        if matches:
+            self.check_unheaded()
+        self.check_blanks(used)
+        self.check_unique(used)
+        self.faults.sort(key=lambda fault: (fault.row is None, fault.row or 0))
+        frame = _frame(self.spec, self.read, self.grid.rows, used, self.label)
+        frame.attrs["readable"] = all(column.name in self.read for column in self.spec.columns if column.required)
+        return frame
+
+
+def _spelling(unit: str | Unit) -> str:
+    if isinstance(unit, str):
+        return unit
+    parts = [(named.name, power) for named, power in unit.terms] + list(unit.substances)
+    return " ".join(name if power == 1 else f"({name})^{power}" for name, power in parts)
+
+
+def _filled_in(column: Column, values: np.ndarray | None, filled: np.ndarray) -> np.ndarray:
+    """A column's values with its default in the blank cells."""
+    if values is None:
+        values = np.full(len(filled), np.nan) if column.numeric else np.full(len(filled), "", dtype=object)
+    if column.default is not None:
+        values[~filled] = column.default
+    return values.astype(bool) if column.kind == "flag" else values
+
+
+def _frame(spec: TableSpec, reads: dict[str, _Read], rows: np.ndarray, used: np.ndarray, label: str) -> pd.DataFrame:
+    data = {}
+    keep = slice(None) if used.all() else used
+    for column in spec.columns:
+        read = reads.get(column.name) or _Read(np.zeros(len(rows), dtype=bool))
+        units = [unit for unit in column.units if unit in read.values]
+        units = [unit for unit in units if len(units) == 1 or not np.isnan(read.values[unit]).all()] or units[:1]
+        for unit in units or column.units[:1]:
+            data[column.header_in(unit)] = _filled_in(column, read.values.get(unit), read.filled)[keep]
+    frame = pd.DataFrame(data, index=pd.Index(rows[keep]), copy=False)
+    units_by_name = {name: read.unit for name, read in reads.items() if read.unit}
+    frame.attrs = {"file": label, "given": tuple(reads), "units": units_by_name, "readable": False}
+    return frame
+
+
+def build(grid: Grid, matcher: Matcher, label: str) -> tuple[pd.DataFrame, list[Fault]]:
+    """The table, with bad cells blank, and its faults in row order."""
+    builder = _Builder(grid, matcher, label)
+    return builder.build(), builder.faults
+
+
+def empty_table(spec: TableSpec, label: str | None = None) -> pd.DataFrame:
+    """A table with every declared column and no rows."""
+    return _frame(spec, {}, np.empty(0, dtype=int), np.empty(0, dtype=bool), label or spec.name)

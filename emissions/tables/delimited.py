@@ -1,0 +1,137 @@
+"""Cut delimited text into a Grid: find the delimiter and the header, then gather the columns."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice, pairwise
+
+import numpy as np
+
+from emissions.errors import Fault, InputError, warn
+from emissions.tables import limits
+from emissions.tables.grid import Grid, check_size, past_limit
+from emissions.tables.headers import Matcher
+
+DELIMITERS = ",;\t|"
+CHUNK_ROWS = 500
+_GLUE = "\0"  # a file that holds one was refused as binary
+_SEP_LINE = re.compile(rb'\s*"?sep=([^\r\n\w"])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORECASE)
+_QUOTE_REMEDY = 'Close the quote, or remove it. Inside quotes, a quote is written "".'
+
+
+def _check_limits(data: bytes, label: str) -> None:
+    check_size(label, rows=max(data.count(b"\n"), data.count(b"\r")) - 1)
+    step = limits.MAX_LINE_BYTES
+    for start in range(0, len(data) - step, step):
+        if data.find(b"\n", start, start + step) < 0 and data.find(b"\r", start, start + step) < 0:
+            raise past_limit(label, "the length of a line", step, "bytes")
+
+
+def _lines(data: bytes) -> Iterator[str]:
+    return io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
+
+
+def _reader(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _find_header(data: bytes, matcher: Matcher, label: str) -> tuple[str, int]:
+    """The delimiter, and how many rows come before the header."""
+    stated = _SEP_LINE.match(data[:100])
+    best, best_merit = (",", 0), (0, 0)
+    top = list(islice(_lines(data), 4 * limits.MAX_TITLE_ROWS))
+    for delimiter in stated[1].decode("latin-1") if stated else DELIMITERS:
+        if best_merit[0] and not any(delimiter in line for line in top):
+            continue
+        rows: list[list[str]] = []
+        try:
+            rows.extend(islice(_reader(top, delimiter), limits.MAX_TITLE_ROWS + 1))
+        except csv.Error:
+            best_merit = max(best_merit, (0, 1))  # it is met again, and reported, when the rows are read
+        check_size(label, columns=max((len(row) for row in rows if len(row) > 20 * limits.MAX_COLUMNS), default=0))
+        rows = [[] if stated and not at else row[: limits.MAX_COLUMNS] for at, row in enumerate(rows)]
+        position, merit = matcher.header_among(rows)
+        if merit > best_merit:
+            best, best_merit = (delimiter, position), merit
+    if best_merit == (0, 0):
+        raise InputError(Fault("is empty", label, remedy=f"Its header should be: {','.join(matcher.spec.headers)}"))
+    return best
+
+
+class _Body:
+    """The rows under a header, gathered as one string per column and chunk: a tenth of the memory of lists."""
+
+    def __init__(self, header: list[str], delimiter: str, label: str) -> None:
+        self.delimiter, self.label, self.width = delimiter, label, len(header)
+        self.chunks: list[list[str]] = [[] for _ in header]
+        self.faults: list[Fault] = []
+        self.overlong: list[int] = []
+        self.count = 0
+
+    def add(self, rows: list[list[str]], first: int) -> None:
+        if set(map(len, rows)) != {self.width}:
+            rows = [self._fitted(cells, row) for row, cells in enumerate(rows, first)]
+        for chunks, cells in zip(self.chunks, zip(*rows, strict=True), strict=False):
+            chunks.append(_GLUE.join(cells))
+        self.count += len(rows)
+
+    def _fitted(self, cells: list[str], row: int) -> list[str]:
+        if len(cells) < self.width and cells and cells[0].startswith("#") and len(cells) == 1:
+            return [""] * self.width
+        if extra := next((cell for cell in cells[self.width :] if cell.strip()), None):
+            remedy = f"Put a value that contains '{self.delimiter}' in quotes, or give the column a header."
+            self._fault(f"has {len(cells)} cells, but the header has {self.width}", row, extra, remedy)
+            return [""] * self.width
+        if len(cells) > self.width and any(a.isdigit() and b.isdigit() for a, b in pairwise(cells)):
+            self.overlong.append(row)
+        return cells[: self.width] + [""] * (self.width - len(cells))
+
+    def check_quotes(self, rows: list[list[str]], first: int) -> None:
+        """Two stray quotes make one cell of all the rows between them."""
+        for row, cells in enumerate(rows, first):
+            for cell in cells:
+                if ("\n" in cell or "\r" in cell) and cell.count(self.delimiter) >= self.width - 1 > 0:
+                    self._fault("has a quote that runs on into the next rows", row, cell, _QUOTE_REMEDY)
+
+    def _fault(self, message: str, row: int, value: str, remedy: str) -> None:
+        if len(self.faults) < limits.MAX_FAULTS_PER_COLUMN:
+            self.faults.append(Fault(message, self.label, row, value=value, remedy=remedy))
+
+    def cells(self, position: int) -> list[str]:
+        return _GLUE.join(self.chunks[position]).split(_GLUE) if self.count else []
+
+
+def text_grid(data: bytes, matcher: Matcher, label: str) -> Grid:
+    """The table in UTF-8 text. Rows are numbered as a spreadsheet numbers them."""
+    _check_limits(data, label)
+    data = data.removesuffix(b"\x1a")
+    delimiter, skipped = _find_header(data, matcher, label)
+    check_size(label, cells=data.count(delimiter.encode()))
+    end = "\uffff"  # comes back as a row of its own, unless a quote was left open
+    reader = csv.reader(chain(_lines(data), [end]), delimiter=delimiter, skipinitialspace=True)
+    row, rows = skipped + 1, list[list[str]]()
+    try:
+        header = next(islice(reader, skipped, None))
+        check_size(label, columns=len(header), cells=len(header) * max(data.count(b"\n"), data.count(b"\r")))
+        body, closed, line = _Body(header, delimiter, label), False, reader.line_num
+        while rows.extend(islice(reader, CHUNK_ROWS)) or rows:  # extend keeps the rows ahead of a csv.Error
+            if reader.line_num - line != len(rows):
+                body.check_quotes(rows[:-1] if rows[-1][-1:] != [end] and end in "".join(rows[-1]) else rows, row + 1)
+            if closed := rows[-1] == [end]:
+                rows.pop()
+            if rows:
+                body.add(rows, row + 1)
+            row, line, rows = row + len(rows), reader.line_num, []
+    except csv.Error:
+        message = "has a quote that is never closed, or a cell that is far too long"
+        raise InputError(Fault(message, label, row + len(rows) + 1, remedy=_QUOTE_REMEDY)) from None
+    if not closed:
+        raise InputError(Fault("has a quote that is never closed", label, row, remedy=_QUOTE_REMEDY))
+    if delimiter == "," and 0 < len(body.overlong) < body.count / 2 + 1 and body.count > 1:
+        remedy = "If a decimal comma split a number in two, write it with a point."
+        warn(Fault("has more cells than the header", label, body.overlong[0], remedy=remedy))
+    numbers = np.arange(skipped + 2, skipped + 2 + body.count)
+    return Grid(header, numbers, body.cells, skipped + 1, "." if delimiter == "," else None, True, body.faults)

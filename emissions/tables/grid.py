@@ -1,0 +1,67 @@
+"""What a text file, a sheet and a DataFrame have in common, before any cell is interpreted."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from emissions.errors import Fault, InputError
+from emissions.tables import limits
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A number, or a whole column, whose source states its unit: a time or per cent cell, a pint-pandas column."""
+
+    value: Any
+    unit: Any
+
+    def __str__(self) -> str:
+        return f"{self.value:g} {self.unit}"
+
+
+@dataclass(frozen=True)
+class Broken:
+    """A cell that holds no value, such as #DIV/0!."""
+
+    shown: str
+    message: str
+    remedy: str
+
+    def __str__(self) -> str:
+        return self.shown
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A header and the cells under it. `cells(position)` makes one column on demand, to keep memory low.
+
+    `rows` are the numbers that the user sees. `mark` is the decimal mark of 1.234 if no other number settles it, or
+    None if it cannot be assumed. `saved_as_text` is true for CSV, where formula-like text carries a guard.
+    """
+
+    header: list[str]
+    rows: np.ndarray
+    cells: Callable[[int], Sequence[Any] | np.ndarray | Measured]
+    header_row: int | None = None
+    mark: str | None = "."
+    saved_as_text: bool = False
+    faults: list[Fault] = field(default_factory=list)
+
+
+def past_limit(label: str, what: str, limit: int, unit: str = "") -> InputError:
+    shown = f"{limit // 1_000_000} MB" if unit == "bytes" else f"{limit:,}"
+    return InputError(Fault(f"{what} is above the limit of {shown}", label))
+
+
+def check_size(label: str, *, rows: int = 0, columns: int = 0, cells: int = 0) -> None:
+    for what, count, limit in [
+        ("rows", rows, limits.MAX_ROWS),
+        ("columns", columns, limits.MAX_COLUMNS),
+        ("cells", cells, limits.MAX_CELLS),
+    ]:
+        if count > limit:
+            raise past_limit(label, f"the number of {what}", limit)

@@ -1,0 +1,89 @@
+"""Read a column of names, choices or yes/no flags."""
+
+from __future__ import annotations
+
+import datetime
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from emissions.errors import did_you_mean
+from emissions.tables import limits
+from emissions.tables.grid import Broken, Measured
+from emissions.tables.headers import key
+from emissions.tables.spec import Column
+from emissions.units.numerals import Unreadable
+
+FORMULA_LIKE = re.compile(r"'*\s*[=+\-@]")
+"""Text that a spreadsheet would run, and text that looks already guarded. In CSV it is written after an apostrophe."""
+
+_SPACE = " \t\r\n\xa0\u1680\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
+_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_FLAGS = {
+    **dict.fromkeys(["true", "yes", "y", "x", "1", "wahr", "ja", "prawda", "tak", "pravda", "vrai", "oui"], True),
+    **dict.fromkeys(["false", "no", "n", "0", "falsch", "nein", "fałsz", "nie", "nepravda", "faux", "non"], False),
+}
+
+
+def trimmed(text: str) -> str:
+    return text.strip(_SPACE)
+
+
+def _typed(cell: Any, saved_as_text: bool) -> str:
+    """The text that the user typed."""
+    if isinstance(cell, Broken):
+        raise Unreadable(cell.message, cell.remedy)
+    if isinstance(cell, float | np.floating):
+        return "" if cell != cell else repr(float(cell)).removesuffix(".0")
+    if isinstance(cell, datetime.datetime):
+        return cell.isoformat(" ").removesuffix(" 00:00:00")
+    text = "" if cell is None else trimmed(str(cell))
+    if saved_as_text and text.startswith(("'", "=")):
+        if text[0] == "'" and FORMULA_LIKE.match(text):
+            text = text[1:]
+        elif kept := re.fullmatch('="([^"]*)"', text):  # how some exports keep the zeros of 007
+            text = kept[1]
+    if len(text) > limits.MAX_TEXT_LENGTH:
+        raise Unreadable(f"is longer than the limit of {limits.MAX_TEXT_LENGTH:,} characters")
+    if not text.isprintable() and _CONTROL.search(text):
+        raise Unreadable("holds a control character", "Type it again.")
+    return text if text.isascii() else unicodedata.normalize("NFC", text.replace("\xa0", " "))
+
+
+def _meaning(text: str, column: Column) -> str | bool:
+    if text and column.kind == "flag":
+        if text.lower() not in _FLAGS:
+            raise Unreadable("is neither yes nor no", "Write yes or no.")
+        return _FLAGS[text.lower()]
+    if text and column.choices:
+        for choice in column.choices:
+            if key(choice) == key(text):
+                return choice
+        raise Unreadable(f"is not one of {', '.join(column.choices)}", did_you_mean(text, column.choices))
+    return text
+
+
+def read_texts(
+    cells: Sequence[Any] | np.ndarray | Measured, column: Column, saved_as_text: bool
+) -> tuple[np.ndarray, dict[int, Unreadable]]:
+    """Each cell's text or flag ("" if blank or bad), and the errors by position. Equal cells are read once."""
+    cells = cells.value if isinstance(cells, Measured) else cells
+    cells = cells.tolist() if isinstance(cells, np.ndarray) else cells
+    if not set(map(type, cells)) <= {str}:  # 1, 1.0 and True are one key of a dict, and a list is none
+        cells = [cell if isinstance(cell, Broken) else _unchecked(cell) for cell in cells]
+    meanings: dict[Any, str | bool] = dict.fromkeys(cells, "")
+    errors = {}
+    for cell in meanings:
+        try:
+            meanings[cell] = _meaning(_typed(cell, saved_as_text), column)
+        except Unreadable as error:
+            errors[cell] = error.with_traceback(None)
+    values = np.fromiter(map(meanings.__getitem__, cells), dtype=object, count=len(cells))
+    return values, {at: errors[cell] for at, cell in enumerate(cells) if cell in errors} if errors else {}
+
+
+def _unchecked(cell: Any) -> str:
+    return _typed(cell, False) if cell is None or isinstance(cell, float | datetime.datetime) else str(cell)
