@@ -1,0 +1,242 @@
+"""The checker's own reading of a scenario: plain records, with times in whole periods."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from design.scenario import stops
+
+if TYPE_CHECKING:
+    from design.scenario import Scenario
+
+ROUNDING = 1e-9
+"""A time within this many periods above a period's start is not rounded up to the next."""
+
+OFF_GRID = 1e-4
+"""A time in a plan may miss a period's start by this many periods, as 0.33333 h does for periods of 20 min."""
+
+
+@dataclass(frozen=True)
+class Clock:
+    """A cycle of `periods` periods, each `period_h` hours long."""
+
+    periods: int
+    period_h: float
+
+    def round_up(self, hours: float) -> int:
+        """The first period that starts at or after `hours`."""
+        return math.ceil(hours / self.period_h - ROUNDING)
+
+    def exactly(self, hours: float) -> int | None:
+        """The period that starts at `hours`, or None if none does."""
+        count = hours / self.period_h
+        if not math.isfinite(count) or abs(count - round(count)) > OFF_GRID:
+            return None
+        return round(count)
+
+    def hours(self, periods: int) -> float:
+        """A number of periods in hours, without the noise of binary fractions (3 × 0.1 h is 0.3 h)."""
+        return round(periods * self.period_h, 12)
+
+    def text(self, periods: int) -> str:
+        return f"{self.hours(periods):.10g} h"
+
+    def window(self, start_h: float, end_h: float) -> list[tuple[int, int]]:
+        """The periods that begin in start ≤ t < end, as half-open ranges. A blank is NaN; start > end wraps."""
+        first = 0 if math.isnan(start_h) else min(self.round_up(start_h), self.periods)
+        last = self.periods if math.isnan(end_h) else min(self.round_up(end_h), self.periods)
+        ranges = [(first, self.periods), (0, last)] if start_h > end_h else [(first, last)]
+        return [(low, high) for low, high in ranges if low < high]
+
+
+class Fleet(NamedTuple):
+    """Payload is in t and volume in m³ (infinite if there is no limit)."""
+
+    name: str
+    vehicles: float
+    payload: float
+    volume: float
+    hired: bool
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class LinkRow:
+    """A row of the cost table, at `position` in it. Units are h, km/h, km, t and kg; a blank is NaN."""
+
+    position: int
+    fleet: str
+    origin: str
+    destination: str
+    periods: int
+    duration: float
+    speed: float
+    distance: float
+    payload: float
+    empty_cost: float
+    load_cost: float
+
+    @property
+    def key(self) -> tuple[str, str, str]:
+        return self.fleet, self.origin, self.destination
+
+    @property
+    def label(self) -> str:
+        return link_label(*self.key)
+
+
+class Link:
+    """The rows of one (fleet, from, to): for each speed, its departure windows in order of time."""
+
+    def __init__(self) -> None:
+        self.windows: dict[float | None, list[tuple[int, int, LinkRow]]] = defaultdict(list)
+        self.rows: list[LinkRow] = []
+        self.max_departures = math.inf
+
+    def open_at(self, period: int) -> list[LinkRow]:
+        """The rows that allow a departure in this period of the cycle: at most one for each speed."""
+        found = []
+        for windows in self.windows.values():
+            index = bisect_right(windows, period, key=lambda window: window[0]) - 1
+            if index >= 0 and period < windows[index][1]:
+                found.append(windows[index][2])
+        return found
+
+
+class Service(NamedTuple):
+    name: str
+    fleet: str
+    stops: tuple[str, ...]
+    min_frequency: float
+    max_frequency: float
+
+    @property
+    def hops(self) -> list[tuple[str, str]]:
+        return list(zip(self.stops, self.stops[1:], strict=False))
+
+
+class Demand(NamedTuple):
+    """`ready` is the availability rounded up to a period; `available_h` and `max_transit_h` are as stated."""
+
+    name: str
+    origin: str
+    destination: str
+    available_h: float
+    ready: int
+    tonnes: float
+    volume: float
+    time_value: float
+    max_transit_h: float
+
+
+class Transfer(NamedTuple):
+    periods: int = 0
+    kg_per_tonne: float = 0.0
+
+
+@dataclass(frozen=True)
+class Rules:
+    """All that a plan must respect. `bans` marks the periods covered, by (rule, fleet, terminal)."""
+
+    clock: Clock
+    fleets: dict[str, Fleet]
+    links: dict[tuple[str, str, str], Link]
+    fleets_at: dict[str, list[str]]
+    services: dict[str, Service]
+    demands: dict[str, Demand]
+    transfers: dict[tuple[str, str, str], Transfer]
+    bans: dict[tuple[str, str, str], np.ndarray]
+
+    def transfer(self, terminal: str, from_fleet: str, to_fleet: str) -> Transfer:
+        """A transfer that is not listed is instant and free."""
+        return self.transfers.get((terminal, from_fleet, to_fleet), Transfer())
+
+
+def link_label(fleet: str, origin: str, destination: str) -> str:
+    return f"{origin} > {destination} (fleet {fleet})"
+
+
+def records(frame: pd.DataFrame, *headers: str) -> Iterator[tuple[Any, ...]]:
+    """These columns of a table, row by row, as plain Python values."""
+    return zip(*(frame[header].tolist() for header in headers), strict=True) if len(frame) else iter(())
+
+
+def read_rules(scenario: Scenario) -> Rules:
+    """Round a scenario to its periods."""
+    clock = Clock(scenario.periods, scenario.period_h)
+    fleets = {
+        name: Fleet(name, _or(vehicles, math.inf), payload, _or(volume, math.inf), bool(hired))
+        for name, vehicles, payload, volume, hired in records(
+            scenario.fleets, "fleet", "vehicles", "payload [t]", "volume [m^3]", "hired"
+        )
+    }
+    links = _links(scenario.links, clock)
+    fleets_at: dict[str, list[str]] = {}
+    for fleet, *ends in links:
+        for terminal in ends:
+            if fleet not in fleets_at.setdefault(terminal, []):
+                fleets_at[terminal].append(fleet)
+    services = {
+        name: Service(name, fleet, stops(text), _or(least, 0), _or(most, math.inf))
+        for name, fleet, text, least, most in records(
+            scenario.services, "service", "fleet", "stops", "min_frequency", "max_frequency"
+        )
+    }
+    transfers = {
+        (terminal, giver, taker): Transfer(clock.round_up(hours), _or(cost, 0))
+        for terminal, giver, taker, hours, cost in records(
+            scenario.transfers, "terminal", "from_fleet", "to_fleet", "duration [h]", "cost [kg/t]"
+        )
+    }
+    demands = _demands(scenario.demands, clock)
+    bans = _bans(scenario.restrictions, clock, fleets_at)
+    return Rules(clock, fleets, links, fleets_at, services, demands, transfers, bans)
+
+
+def _or(value: float, blank: float) -> float:
+    return blank if math.isnan(value) else value
+
+
+def _links(table: pd.DataFrame, clock: Clock) -> dict[tuple[str, str, str], Link]:
+    links: dict[tuple[str, str, str], Link] = defaultdict(Link)
+    rows = records(
+        table,
+        *("fleet", "from", "to", "depart_from [h]", "depart_until [h]", "max_departures", "duration [h]"),
+        *("speed [km/h]", "distance [km]", "payload [t]", "empty_cost [kg]", "load_cost [kg]"),
+    )
+    for position, (fleet, origin, destination, opens, closes, most, hours, *figures) in enumerate(rows):
+        row = LinkRow(position, fleet, origin, destination, max(1, clock.round_up(hours)), hours, *figures)
+        link = links[row.key]
+        link.rows.append(row)
+        link.max_departures = min(link.max_departures, _or(most, math.inf))
+        speed = None if math.isnan(row.speed) else row.speed
+        link.windows[speed] += [(low, high, row) for low, high in clock.window(opens, closes)]
+    for link in links.values():
+        for windows in link.windows.values():
+            windows.sort(key=lambda window: window[0])
+    return dict(links)
+
+
+def _demands(table: pd.DataFrame, clock: Clock) -> dict[str, Demand]:
+    headers = ("demand", "from", "to", "available [h]", "weight [t]", "volume [m^3]", "time_value", "max_transit [h]")
+    return {
+        name: Demand(name, start, end, at, clock.round_up(at), tonnes, _or(volume, 0), value, _or(most, math.inf))
+        for name, start, end, at, tonnes, volume, value, most in records(table, *headers)
+    }
+
+
+def _bans(table: pd.DataFrame, clock: Clock, fleets_at: dict[str, list[str]]) -> dict[tuple[str, str, str], np.ndarray]:
+    bans: dict[tuple[str, str, str], np.ndarray] = {}
+    for terminal, named, rule, start, end in records(table, "terminal", "fleet", "rule", "start [h]", "end [h]"):
+        for fleet in [named] if named else fleets_at.get(terminal, []):
+            covered = bans.setdefault((rule, fleet, terminal), np.zeros(clock.periods, bool))
+            for low, high in clock.window(start, end):
+                covered[low:high] = True
+    return bans

@@ -1,0 +1,100 @@
+"""Runs the checks in order, and prices a plan that passes."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from design.checker import freight, timetable, vehicles
+from design.checker.rules import Rules, read_rules
+from design.checker.verdict import Departure, Leg, Load, Part, Run, Verdict, Violation, Workings
+
+if TYPE_CHECKING:
+    from design.scenario import Scenario
+
+
+def check(scenario: Scenario, departures: pd.DataFrame, itineraries: pd.DataFrame) -> Verdict:
+    """Verify a plan against a scenario, and price it in kg and in time value.
+
+    The tables have the columns of departures.csv and itineraries.csv, in hours. Further columns are ignored.
+    """
+    return _verify(read_rules(scenario), departures, itineraries)
+
+
+def check_timetable(scenario: Scenario, departures: pd.DataFrame) -> Verdict:
+    """Verify departures without any freight. The verdict has no price, for that depends on the loads.
+
+    An arrival may follow from the link's stated duration as well as from the rounded one.
+    """
+    return _verify(read_rules(scenario), departures, None)
+
+
+def _verify(rules: Rules, departure_table: pd.DataFrame, itineraries: pd.DataFrame | None) -> Verdict:
+    departures, violations, notes = timetable.read_departures(rules, departure_table, unrounded=itineraries is None)
+    if violations:  # every later check would only echo the rows that were left out
+        return Verdict(tuple(violations))
+    loads: dict[Leg, Load] = defaultdict(Load)
+    for departure in departures:
+        loads[departure.leg].vehicles += departure.vehicles
+    loads = dict(loads)
+
+    runs, violations = _check_services(rules, departures)
+    violations += timetable.departure_caps(rules, departures)
+    parts: list[Part] = []
+    if itineraries is not None:
+        parts, astray = freight.follow_freight(rules, itineraries, loads)
+        violations += [*astray, *vehicles.capacities(rules, loads)]
+    parked, in_use, short = _check_fleets(rules, loads, parts)
+    if violations or short:
+        return Verdict((*violations, *short))
+
+    workings = Workings(rules, departures, runs, parts, loads, parked, in_use)
+    if itineraries is None:
+        return Verdict(notes=tuple(notes), workings=workings)
+    return Verdict((), emissions_kg(loads, parts), time_value(rules, parts), tuple(notes), workings)
+
+
+def _check_services(rules: Rules, departures: list[Departure]) -> tuple[list[Run], list[Violation]]:
+    if unlisted := list(timetable.listed_services(rules, departures)):
+        return [], unlisted
+    runs, broken = timetable.chain_runs(rules, departures)
+    return runs, broken or list(timetable.frequencies(rules, runs))
+
+
+def _check_fleets(
+    rules: Rules, loads: dict[Leg, Load], parts: list[Part]
+) -> tuple[vehicles.ByTerminal, dict[str, int], list[Violation]]:
+    if unbalanced := list(vehicles.circulation(rules, loads)):
+        return {}, {}, unbalanced
+    holding = vehicles.holding_freight(rules, parts)
+    bare = vehicles.fewest_parked(rules, loads, {})
+    parked = vehicles.fewest_parked(rules, loads, holding) if holding else bare
+    in_use = vehicles.vehicles_in_use(rules, loads, parked)
+    bare_use = vehicles.vehicles_in_use(rules, loads, bare) if holding else in_use
+    violations = [
+        *vehicles.hired_storage(rules, holding),
+        *vehicles.parking_bans(rules, parked, bare),
+        *vehicles.fleet_sizes(rules, in_use, bare_use, holding),
+    ]
+    return parked, in_use, violations
+
+
+def emissions_kg(loads: dict[Leg, Load], parts: list[Part]) -> float:
+    """Vehicles × empty cost + tonnes / payload × load cost on every leg, + tonnes × cost of every transfer."""
+    moving = (
+        load.vehicles * link.empty_cost + load.tonnes / link.payload * link.load_cost
+        for (link, _), load in loads.items()
+    )
+    handling = (part.tonnes * step.kg_per_tonne for part in parts for step in part.steps if step.kg_per_tonne)
+    return math.fsum(moving) + math.fsum(handling)
+
+
+def time_value(rules: Rules, parts: list[Part]) -> float:
+    """Tonnes × time value × hours from the rounded availability to delivery."""
+    return math.fsum(
+        part.tonnes * part.demand.time_value * rules.clock.hours(part.steps[-1].end - part.demand.ready)
+        for part in parts
+    )

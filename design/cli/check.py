@@ -1,0 +1,158 @@
+"""greenfreight check: verify and price a plan, and compare it with the optimum."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from emissions.errors import Fault, InputError, warn
+
+if TYPE_CHECKING:
+    from design.checker import Violation
+    from design.plan import Plan
+    from design.plan.reading import Written
+    from design.scenario import Scenario
+
+PASSES, FAILS, UNDECIDED = 0, 3, 4
+
+
+def register(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser(
+        "check",
+        help="verify and price a plan, or compare a timetable with the optimum",
+        description="Verify a plan against a scenario and price it. Given only departures, route the freight on them "
+        "and compare the result with the plan that emits least. Exit status: 0 the plan passes, 3 it fails, "
+        "2 bad input, 4 the freight was not routed within the time limit.",
+    )
+    parser.add_argument("scenario", metavar="SCENARIO", help="a folder, an .xlsx workbook or example:NAME")
+    parser.add_argument("plan", metavar="PLAN", help="a plan's folder or .xlsx workbook, or a file of departures")
+    parser.add_argument(
+        "--compare",
+        action=argparse.BooleanOptionalAction,
+        help="also find the plan that emits least, and show the saving (default: only for departures alone)",
+    )
+    parser.add_argument(
+        "--time-limit", type=_seconds, default=60.0, metavar="SECONDS", help="for routing and comparing (default 60)"
+    )
+    parser.add_argument(
+        "--factors", metavar="FILE", action="append", help="your own factors; may be repeated, and a later file wins"
+    )
+    parser.add_argument("--scope", choices=("wtw", "ttw"), help="well-to-wheel (the default) or tank-to-wheel")
+    parser.add_argument("--carbon-price", metavar="PRICE", help='price the emissions, such as at "80 EUR/t"')
+    parser.add_argument("--out", metavar="DIR", help="save the checked plan with its report, in a folder or an .xlsx")
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    parser.set_defaults(run=run)
+
+
+def _seconds(text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError("give a number of seconds above 0")
+
+
+def run(args: argparse.Namespace) -> int:
+    import design
+    from design.checker import InvalidPlan
+    from design.plan.comparison import comparison, comparison_text
+    from design.plan.reading import changes_since, read_written
+    from design.scenario import load
+    from emissions.carbon import carbon_price
+
+    price = None if args.carbon_price is None else carbon_price(args.carbon_price)
+    scenario = load(args.scenario, factors=args.factors, scope=args.scope)
+    written = read_written(args.plan, scenario)
+    if args.out is not None:
+        _check_out(args, scenario)
+    routed = written.itineraries is None
+    compare = routed if args.compare is None else args.compare
+    try:
+        plan = _given_plan(scenario, written, args.time_limit / 2 if compare else args.time_limit)
+    except InvalidPlan as invalid:
+        return _failed(args, scenario, invalid.violations)
+    if not plan.found:
+        return _not_routed(args, scenario, plan)
+    if written.summary and not routed and (changes := changes_since(plan, written.summary)):
+        warn(" ".join(changes))
+    if args.out is not None:
+        plan.save(args.out, carbon_price=price)
+
+    result = {"valid": True, "violations": [], "routed": routed} | plan.summary(carbon_price=price)
+    if not args.json:
+        subject = "The timetable can carry the freight, and" if routed else "The plan"
+        print(f"{subject} passes every check.\n\n{plan.text(carbon_price=price)}", flush=True)
+    if compare:
+        print("Looking for the plan that emits least ...", file=sys.stderr, flush=True)
+        optimum = design.solve(scenario, time_limit=max(args.time_limit - plan.outcome.seconds, args.time_limit / 2))
+        result["comparison"] = comparison(plan, optimum)
+        if not args.json:
+            print(f"\n{comparison_text(plan, optimum)}")
+    if args.json:
+        print(json.dumps(result, indent=2, allow_nan=False))
+    return PASSES
+
+
+def _check_out(args: argparse.Namespace, scenario: Scenario) -> None:
+    """The plan under check is an input too."""
+    from design.plan import check_destination
+
+    check_destination(args.out, scenario)
+    out, given = Path(args.out).expanduser(), Path(args.plan).expanduser()
+    holds_plan = out.exists() and (out.samefile(given) or (given.is_file() and out.samefile(given.absolute().parent)))
+    if holds_plan:
+        raise InputError(Fault("this holds the plan that is being checked", args.out, remedy="Choose another --out."))
+
+
+def _given_plan(scenario: Scenario, written: Written, time_limit: float) -> Plan:
+    """The plan as written or, without itineraries, with its freight routed for the least emissions."""
+    import design
+    from design.checker import InvalidPlan, check_timetable
+    from design.plan import build_plan
+    from design.plan.outcome import GIVEN
+    from design.plan.tables import Derived
+
+    if written.itineraries is not None:
+        return build_plan(scenario, written.departures, written.itineraries, GIVEN)
+    verdict = check_timetable(scenario, written.departures)
+    if verdict.workings is None:
+        raise InvalidPlan(verdict.violations)
+    for note in verdict.notes:
+        warn(note)
+    return design.route(scenario, Derived(scenario, verdict.workings).departures(), time_limit=time_limit)
+
+
+def _not_routed(args: argparse.Namespace, scenario: Scenario, plan: Plan) -> int:
+    from design.checker import Violation
+    from design.plan.text import notes_text
+
+    if plan.status == "infeasible":
+        reasons = plan.notes or ("The timetable cannot carry all of the freight.",)
+        return _failed(args, scenario, tuple(Violation("routing", reason) for reason in reasons))
+    if args.json:
+        print(json.dumps({"valid": None, "violations": [], "routed": True} | plan.summary(), indent=2))
+    else:
+        print("The timetable passes its own checks, but the freight was not routed in time. Raise --time-limit.")
+        print(notes_text(plan.notes))
+    return UNDECIDED
+
+
+def _failed(args: argparse.Namespace, scenario: Scenario, violations: tuple[Violation, ...]) -> int:
+    from design.checker import Verdict
+
+    result = {
+        "valid": False,
+        "violations": [asdict(violation) for violation in violations],
+        "co2_kg": None,
+        "time_value": None,
+        "scope": scenario.costs.scope,
+        "gas": scenario.costs.gas,
+    }
+    print(json.dumps(result, indent=2) if args.json else Verdict(violations))
+    return FAILS

@@ -1,0 +1,127 @@
+"""Where a plan may be saved, and putting its files there all at once or not at all."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from design.plan import summary as summaries
+from design.plan.columns import FORMAT, GENERATOR, TABLES
+from emissions.errors import Fault, InputError
+from emissions.tables import sheet_names, write_file
+
+if TYPE_CHECKING:
+    from design.scenario import Scenario
+
+REPORT, WORKBOOK = "report.html", "plan.xlsx"
+FILES = (*(f"{name}.csv" for name in TABLES), REPORT, WORKBOOK, summaries.FILE)
+"""Every file that a plan's folder may hold. No other is ever touched."""
+
+
+def check_destination(path: str | os.PathLike[str], scenario: Scenario | None = None) -> None:
+    """Raise InputError if saving a plan at `path` would fail, or would overwrite anything but an earlier plan.
+
+    It writes nothing, so it can be called before a long solve.
+    """
+    if not os.fspath(path):
+        raise InputError("The path to save the plan at is empty. Name a folder or an .xlsx file.")
+    target = Path(path).expanduser()
+    workbook = summaries.is_workbook(target)
+    inputs = [Path(file) for file in (scenario.paths if scenario else ()) if Path(file).exists()]
+    for file in [target] if workbook else [target / name for name in FILES]:
+        if file.exists() and any(file.samefile(source) for source in inputs):
+            raise _refusal(file, "this is an input of the scenario")
+    if workbook:
+        _check_workbook(target)
+    else:
+        _check_folder(target)
+    home = next(folder for folder in target.absolute().joinpath("x").parents[workbook:] if os.path.lexists(folder))
+    if not home.is_dir():
+        raise _refusal(home, "this is not a folder")
+    if not os.access(home, os.W_OK | os.X_OK):
+        raise _refusal(home, "there is no permission to write in this folder")
+
+
+def _refusal(path: Path, message: str) -> InputError:
+    return InputError(Fault(message, str(path), remedy="Save the plan in a new folder, or under a new .xlsx name."))
+
+
+def _check_workbook(target: Path) -> None:
+    if not os.path.lexists(target):
+        return
+    if not target.is_file() or summaries.own_summary(target) is None:
+        raise _refusal(target, "this file exists, and is not a plan that greenfreight saved")
+    if added := [name for name in sheet_names(target) if name not in (summaries.SHEET.name, *TABLES)]:
+        raise _refusal(target, f"the sheet '{added[0]}' was added to this plan, and would be lost")
+
+
+def _check_folder(target: Path) -> None:
+    if (target / "scenario.toml").exists():
+        raise _refusal(target, "this folder holds a scenario")
+    ours = earlier_files(target)
+    for name in FILES:
+        if os.path.lexists(target / name) and (name not in ours or (target / name).is_dir()):
+            raise _refusal(target / name, "this file exists, and is not part of a plan that greenfreight saved")
+
+
+def earlier_files(folder: Path) -> list[str]:
+    """The files of the plan that was saved in this folder, by its own list."""
+    summary = summaries.own_summary(folder)
+    if summary is None:
+        return []
+    if summary.get("format") not in range(1, FORMAT + 1):
+        raise _refusal(folder, "this folder holds a plan from a later release of greenfreight")
+    listed = summary.get("files")
+    return [name for name in FILES if name == summaries.FILE or (isinstance(listed, list) and name in listed)]
+
+
+def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Write the files beside their place, then move them in. A new folder appears whole, in one step."""
+    exists = folder.is_dir()
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    staging = Path(tempfile.mkdtemp(prefix=".greenfreight-", dir=folder if exists else folder.parent))
+    try:
+        new = staging / "new"
+        new.mkdir()
+        for name, data in files.items():
+            write_file(new / name, data)
+        if exists:
+            _replace_files(folder, new, staging)
+        else:
+            new.rename(folder)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def _replace_files(folder: Path, new: Path, aside: Path) -> None:
+    """Swap an earlier plan for the new one, leaving other files alone. Any failure puts the earlier plan back.
+
+    While files are moving, summary.json says "incomplete". So a plan that is killed half way can never be read as
+    whole, and the next save still knows which files are its own.
+    """
+    old = [name for name in earlier_files(folder) if os.path.lexists(folder / name) and name != summaries.FILE]
+    fresh = [file.name for file in new.iterdir() if file.name != summaries.FILE]
+    index = folder / summaries.FILE
+    earlier = index.read_bytes() if index.exists() else None
+    moves = [(folder / name, aside / name) for name in old] + [(new / name, folder / name) for name in fresh]
+    marker = {"format": FORMAT, "generator": GENERATOR, "incomplete": True, "files": sorted({*old, *fresh})}
+    done = []
+    try:
+        write_file(index, summaries.summary_json(marker).encode())
+        for source, target in moves:
+            done.append((source, target))
+            os.replace(source, target)
+        os.replace(new / summaries.FILE, index)
+    except BaseException:
+        for source, target in reversed(done):
+            if not os.path.lexists(source):
+                os.replace(target, source)
+        if earlier is None:
+            index.unlink(missing_ok=True)
+        else:
+            write_file(index, earlier)
+        raise

@@ -1,0 +1,89 @@
+"""The summary of a saved plan: summary.json in a folder, the `summary` sheet in a workbook."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from design.plan.columns import FORMAT, GENERATOR
+from design.plan.outcome import OBJECTIVES, STATUSES
+from design.plan.tables import FIGURES
+from emissions.errors import Fault, InputError
+from emissions.tables import Column, TableSpec, read_table, sheet_names
+
+FILE = "summary.json"
+SHEET = TableSpec("summary", (Column("key", "text", required=True), Column("value", "text")), extra="ignore")
+LARGEST_BYTES = 10_000_000
+
+_NUMBERS = ("co2_kg", "time_value", "bound", "gap", "seconds", "horizon_h", "period_h", *FIGURES)
+_TEXTS = ("scope", "gas", "label", "scenario", "version", "inputs_sha256", "method", "solver", "tiebreak")
+
+
+def is_workbook(path: Path) -> bool:
+    return path.suffix.lower() == ".xlsx" and not path.is_dir()
+
+
+def summary_json(summary: Mapping[str, Any]) -> str:
+    return json.dumps(summary, indent=2, allow_nan=False) + "\n"
+
+
+def summary_sheet(summary: Mapping[str, Any]) -> pd.DataFrame:
+    """Keys and values, with a row for each note."""
+    rows = [(key, "" if value is None else value) for key, value in summary.items() if key != "notes"]
+    return pd.DataFrame(rows + [("note", note) for note in summary["notes"]], columns=["key", "value"], dtype=object)
+
+
+def own_summary(path: Path) -> dict[str, Any] | None:
+    """The summary, unchecked, of the plan that greenfreight saved in this folder or workbook. None if there is none."""
+    try:
+        summary = _from_sheet(path) if is_workbook(path) else _from_json(path / FILE)
+    except (OSError, ValueError, RecursionError):
+        return None
+    return summary if isinstance(summary, dict) and summary.get("generator") == GENERATOR else None
+
+
+def _from_json(file: Path) -> Any:
+    return json.loads(file.read_bytes()) if file.is_file() and file.stat().st_size <= LARGEST_BYTES else None
+
+
+def _from_sheet(path: Path) -> dict[str, Any] | None:
+    if SHEET.name not in sheet_names(path):
+        return None
+    rows = list(read_table(path, SHEET, sheet=SHEET.name).itertuples(index=False))
+    summary: dict[str, Any] = {key: value for key, value in rows if key != "note"}
+    for key in summary.keys() & {"format", "carbon_cost", *_NUMBERS}:
+        summary[key] = float(summary[key]) if summary[key] else None
+    summary["plan_sha256"] = summary.get("plan_sha256") or None
+    return summary | {"notes": [value for key, value in rows if key == "note"]}
+
+
+def require_known_format(summary: Mapping[str, Any], path: Path) -> None:
+    if summary.get("format") not in range(1, FORMAT + 1):
+        message = f"this release reads plans up to format {FORMAT}"
+        raise InputError(Fault(message, str(path), None, "format", summary.get("format"), "Upgrade greenfreight."))
+    if summary.get("incomplete"):
+        raise InputError(Fault("saving this plan was cut short", str(path), remedy="Save it again."))
+
+
+def require_whole(summary: Mapping[str, Any], path: Path) -> None:
+    """Refuse a summary that lacks a key, or has a value of the wrong kind."""
+
+    def figure(value: Any) -> bool:
+        return value is None or (isinstance(value, int | float) and math.isfinite(value))
+
+    notes = summary.get("notes")
+    wrong = [key for key in _NUMBERS if key not in summary or not figure(summary[key])]
+    wrong += [key for key in _TEXTS if not isinstance(summary.get(key), str)]
+    sound = {
+        "status": summary.get("status") in STATUSES,
+        "objective": summary.get("objective") in OBJECTIVES,
+        "notes": isinstance(notes, list) and all(isinstance(note, str) for note in notes),
+    }
+    if wrong := wrong + [key for key, good in sound.items() if not good]:
+        file = str(path if is_workbook(path) else path / FILE)
+        raise InputError(Fault("missing or damaged", file, None, key, summary.get(key)) for key in wrong)

@@ -1,0 +1,122 @@
+"""The summary of a plan for a terminal."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from design.plan import wording
+from design.plan.wording import number, percent
+from emissions.errors import printable
+from emissions.tables import text_table
+
+if TYPE_CHECKING:
+    from design.plan.plan import Plan
+
+MOST_ROWS = 12
+WIDTH = 100
+
+
+def summary_text(plan: Plan, summary: Mapping[str, Any]) -> str:
+    title = f"{summary['scenario'] or 'Plan'}: {wording.cycle_text(summary)}"
+    blocks = [f"{printable(title)}\n{wording.status_sentence(summary)}", pairs(_headline(plan, summary))]
+    if plan.found:
+        gas = wording.gas_name(summary)
+        blocks += [_fleets(plan.by_fleet, gas), _services(plan.services, gas), _shipments(plan.shipments, gas)]
+    blocks.append(notes_text(plan.notes))
+    return "\n\n".join(block for block in blocks if block)
+
+
+def pairs(lines: Sequence[tuple[str, str]]) -> str:
+    """Labels with their values in a column. A line without a value is left out."""
+    shown = [(label, value) for label, value in lines if value]
+    width = max((len(label) for label, _ in shown), default=0)
+    return "\n".join(printable(f"{label:<{width}}  {value}") for label, value in shown)
+
+
+def notes_text(notes: Sequence[str]) -> str:
+    wrap = textwrap.TextWrapper(
+        WIDTH, initial_indent="- ", subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
+    return "\n".join(wrap.fill(printable(note)) for note in notes)
+
+
+def _headline(plan: Plan, summary: Mapping[str, Any]) -> list[tuple[str, str]]:
+    search = [
+        ("Lower bound", wording.bound_text(summary)),
+        ("Tie-break", summary["tiebreak"]),
+        ("Search", wording.search_text(summary)),
+    ]
+    if not plan.found:
+        return search
+    lines = [("Emissions", f"{number(plan.co2_kg, 5)} kg a cycle ({summary['label']})")]
+    if summary["transfer_co2_kg"]:
+        lines.append(("  of transfers", f"{number(summary['transfer_co2_kg'])} kg"))
+    if summary.get("carbon_price"):
+        cost = f"{number(summary['carbon_cost'], 4)} {summary['currency']}"
+        lines.append(("Carbon cost", f"{cost} at {summary['carbon_price']}"))
+    lines.append(("Time value", number(plan.time_value, 5)))
+    freight = f"{number(summary['weight_t'], 4)} t"
+    if summary["g_per_tonne_km"] is not None:
+        freight += f", {number(summary['tonne_km'])} tonne-km, {number(summary['g_per_tonne_km'])} g per tonne-km"
+    elif summary["tonne_km"] is None:
+        freight += " (no g per tonne-km: some links have no distance)"
+    lines.append(("Freight", freight))
+    if summary["load_factor"] is not None:
+        basis = "vehicle-km" if summary["vehicle_km"] else "vehicle-hours"
+        empty = f"{percent(summary['empty_running'])} of {basis}, emitting {number(summary['empty_co2_kg'])} kg"
+        lines += [("Load factor", f"{percent(summary['load_factor'])} by weight"), ("Empty running", empty)]
+    if summary["mean_transit_h"] is not None:
+        mean, longest = number(summary["mean_transit_h"]), number(summary["longest_transit_h"])
+        lines.append(("Transit time", f"{mean} h for the average tonne, {longest} h at most"))
+    return lines + wording.pollutant_lines(plan.pollutants) + search
+
+
+def _fleets(fleets: pd.DataFrame, gas: str) -> str:
+    columns = {
+        "fleet": fleets["fleet"],
+        "vehicles": list(map(wording.vehicles_text, fleets["vehicles_used"], fleets["vehicles_owned"])),
+        "departures": fleets["departures"].map(number),
+        f"{gas} [kg]": fleets["co2 [kg]"].map(number),
+        "empty running": fleets["empty_running"].map(percent),
+        "load factor": fleets["load_factor"].map(percent),
+        "g/tonne-km": fleets["intensity [g/tkm]"].map(number),
+    }
+    return _table(columns, "fleets")
+
+
+def _services(services: pd.DataFrame, gas: str) -> str:
+    running = services[services["frequency"] > 0].sort_values("co2 [kg]", ascending=False, kind="stable")
+    columns = {
+        "service": running["stops"],
+        "fleet": running["fleet"],
+        "runs": running["frequency"].map(number),
+        "weight [t]": running["weight [t]"].map(number),
+        "load factor": running["load_factor"].map(percent),
+        f"{gas} [kg]": running["co2 [kg]"].map(number),
+    }
+    return _table(columns, "services that emit less")
+
+
+def _shipments(shipments: pd.DataFrame, gas: str) -> str:
+    if len(shipments) > MOST_ROWS:
+        shipments = shipments.sort_values("transit [h]", ascending=False, kind="stable")
+    columns = {
+        "demand": shipments["demand"],
+        "route": [f"{start} > {end}" for start, end in zip(shipments["from"], shipments["to"], strict=True)],
+        "weight [t]": shipments["weight [t]"].map(number),
+        "transit [h]": shipments["transit [h]"].map(number),
+        f"{gas} [kg]": shipments["co2 [kg]"].map(number),
+    }
+    return _table(columns, "demands that take no longer")
+
+
+def _table(columns: dict[str, Any], rest: str) -> str:
+    frame = pd.DataFrame({header: list(values) for header, values in columns.items()})
+    if not len(frame):
+        return ""
+    more = f"\n... and {len(frame) - MOST_ROWS} more {rest}" if len(frame) > MOST_ROWS else ""
+    return text_table(frame.head(MOST_ROWS)).rstrip("\n") + more

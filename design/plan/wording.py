@@ -1,0 +1,81 @@
+"""How a plan's figures read, in the terminal and in reports alike."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+BLANK = "–"
+POLLUTANTS = {"nox": "NOx", "so2": "SO2", "nmhc": "NMHC", "particles": "Particles"}
+
+_GOALS = {"co2": "least {gas}", "time": "least time value", "weighted": "least weighted sum of {gas} and time"}
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """A figure with at least `digits` significant digits, and no exponent unless it is tiny."""
+    if value is None or not math.isfinite(value):
+        return BLANK
+    if abs(value) < 1e-6:
+        return f"{value + 0.0:.2g}"
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def percent(fraction: float | None, digits: int = 2) -> str:
+    if fraction is None or not math.isfinite(fraction):
+        return BLANK
+    return f"{number(round(100 * fraction, 4), digits)} %"
+
+
+def gas_name(summary: Mapping[str, Any]) -> str:
+    """CO2 or CO2e, for a heading. The summary's `label` tells the whole truth, also where they are mixed."""
+    return "CO2e" if summary["gas"] == "CO2e" else "CO2"
+
+
+def status_sentence(summary: Mapping[str, Any]) -> str:
+    """What is proved, in a sentence that starts with the status."""
+    status, gap = summary["status"], summary["gap"]
+    if status == "infeasible":
+        return "Infeasible: no plan can meet this scenario."
+    if status == "no_solution":
+        return "No solution: the search stopped before it found a plan. The scenario may still have one."
+    if summary["objective"] == "given":
+        return "Feasible: a given plan, checked but not optimised."
+    goal = _GOALS[summary["objective"]].format(gas=gas_name(summary))
+    if status == "optimal":
+        return f"Optimal: proved to have the {goal} (gap {percent(gap or 0)})."
+    if gap is None:
+        return f"Feasible: the best plan found for the {goal}, with no bound on how far it is from the optimum."
+    return f"Feasible: not proved to have the {goal}, but within a gap of {percent(gap)}."
+
+
+def bound_text(summary: Mapping[str, Any]) -> str:
+    unit = {"co2": " kg", "time": " of time value"}.get(summary["objective"], "")
+    return "" if summary["bound"] is None else f"{number(summary['bound'], 5)}{unit}"
+
+
+def search_text(summary: Mapping[str, Any]) -> str:
+    """The method, solver and time of the search, as far as they are known."""
+    seconds = f"{summary['seconds']:.1f} s" if summary["seconds"] else ""
+    return ", ".join(part for part in (summary["method"], summary["solver"], seconds) if part)
+
+
+def cycle_text(summary: Mapping[str, Any]) -> str:
+    return f"a cycle of {number(summary['horizon_h'], 6)} h in periods of {number(summary['period_h'], 6)} h"
+
+
+def vehicles_text(used: float, owned: float) -> str:
+    return "hired" if math.isnan(used) else f"{number(used)} of {number(owned)}"
+
+
+def pollutant_lines(pollutants: pd.DataFrame) -> list[tuple[str, str]]:
+    """Each pollutant's name and amount, saying so where only some departures have a factor for it."""
+    lines = []
+    for name, amount, coverage in pollutants.itertuples(index=False):
+        part = "" if coverage >= 1 else f" (only the {percent(coverage, 3)} of departures that have a factor for it)"
+        lines.append((POLLUTANTS.get(name, name), f"{number(amount)} kg{part}"))
+    return lines

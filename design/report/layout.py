@@ -1,0 +1,88 @@
+"""Where to draw terminals: on a map where they have coordinates, and otherwise by their distances."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from scipy.sparse.csgraph import shortest_path
+
+SWEEPS = 150
+MOST_LAID_OUT = 500
+"""With more terminals than this, they are drawn on a circle: the layout's cost grows as their cube."""
+
+
+def map_positions(terminals: pd.DataFrame, links: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """An (x, y) for each terminal, and which of them are true positions.
+
+    Coordinates are projected so that east and north have the same scale at the network's middle latitude.
+    Terminals without them are placed where their distances to the others fit best.
+    """
+    latitude, longitude = terminals["latitude"].to_numpy(float), terminals["longitude"].to_numpy(float)
+    known = np.isfinite(latitude) & np.isfinite(longitude)
+    true = np.zeros((len(terminals), 2))
+    if known.any():
+        if np.ptp(longitude[known] % 360) < np.ptp(longitude[known]) - 1e-6:  # the network spans the date line
+            longitude = longitude % 360
+        true[known] = np.c_[longitude[known] * np.cos(np.radians(latitude[known].mean())), latitude[known]]
+    if known.all():
+        return true, known
+    if known.sum() < 2 or not np.ptp(true[known], axis=0).any():
+        known = np.zeros_like(known)
+    if len(terminals) > MOST_LAID_OUT:
+        angle = np.linspace(0, 2 * np.pi, len(terminals), endpoint=False)
+        return np.c_[np.cos(angle), np.sin(angle)], np.zeros_like(known)
+    apart = _separations(terminals, links)
+    # A little noise, always the same, lets terminals that start on one line or one spot move apart.
+    noise = np.random.default_rng(0).normal(0, 0.02, true.shape)
+    if not known.any():
+        return _relax(_principal_axes(apart) + noise * apart.mean(), apart, known), known
+    apart *= _between(true[known]).sum() / apart[np.ix_(known, known)].sum()
+    nearest = true[known][apart[:, known].argmin(axis=1)]
+    return _relax(np.where(known[:, None], true, nearest + noise * apart.mean()), apart, known), known
+
+
+def line_positions(terminals: pd.DataFrame, links: pd.DataFrame, shown: set[str]) -> dict[str, float]:
+    """The shown terminals along the network's main axis, from 0 to 1, far enough apart for their names."""
+    names = terminals["terminal"].tolist()
+    along = np.arange(len(names), dtype=float)
+    if len(names) <= MOST_LAID_OUT:
+        along = _principal_axes(_separations(terminals, links))[:, 0]
+    order = sorted((place, name) for place, name in zip(along.tolist(), names, strict=True) if name in shown)
+    gaps = np.diff([place for place, _ in order])
+    gaps = 0.4 * gaps / (gaps.sum() or 1) + 0.6 / max(len(gaps), 1)
+    return dict(zip((name for _, name in order), np.r_[0, gaps.cumsum()].tolist(), strict=False))
+
+
+def _separations(terminals: pd.DataFrame, links: pd.DataFrame) -> np.ndarray:
+    """Shortest paths between terminals, in km if every link has a distance and otherwise in hours."""
+    number = {name: place for place, name in enumerate(terminals["terminal"])}
+    length = links["distance [km]"].to_numpy(float)
+    if not (length > 0).all():
+        length = links["duration [h]"].to_numpy(float)
+    length = np.maximum(length / (length.max() or 1), 0.02)
+    direct = np.full((len(number), len(number)), np.inf)
+    np.minimum.at(direct, ([number[name] for name in links["from"]], [number[name] for name in links["to"]]), length)
+    apart = shortest_path(direct, directed=False)
+    return np.where(np.isfinite(apart), apart, 1.2 * apart[np.isfinite(apart)].max())
+
+
+def _principal_axes(apart: np.ndarray) -> np.ndarray:
+    """Classical multidimensional scaling, turned so that the first terminal is on the low side of each axis."""
+    squares = apart**2
+    values, vectors = np.linalg.eigh(-0.5 * (squares - squares.mean(0) - squares.mean(1)[:, None] + squares.mean()))
+    points = vectors[:, [-1, -2]] * np.sqrt(values[[-1, -2]].clip(0))
+    return points * np.where(points[0] > 0, -1, 1)
+
+
+def _between(points: np.ndarray) -> np.ndarray:
+    return np.linalg.norm(points[:, None] - points, axis=2)
+
+
+def _relax(points: np.ndarray, apart: np.ndarray, pinned: np.ndarray) -> np.ndarray:
+    """Stress majorisation: each terminal moves towards where the others, the near ones most, would put it."""
+    weights = np.divide(1, apart**2, out=np.zeros_like(apart), where=apart > 0)
+    for _ in range(SWEEPS):
+        pull = weights * apart / np.maximum(_between(points), 1e-12)
+        wanted = (weights @ points + pull.sum(1)[:, None] * points - pull @ points) / weights.sum(1)[:, None]
+        points = np.where(pinned[:, None], points, 0.3 * points + 0.7 * wanted)
+    return points

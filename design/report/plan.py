@@ -1,0 +1,312 @@
+"""The report of one plan."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+from markupsafe import Markup
+
+from design.plan import wording
+from design.plan.shipments import RULE
+from design.plan.wording import number, percent
+from design.report import page
+from design.report.page import Card, Section
+
+if TYPE_CHECKING:
+    from design.plan import Plan
+
+Summary = Mapping[str, Any]
+
+MOST_DIAGRAMS = 4
+MOST_BARS = 15
+MOST_PARTS = 30
+OPEN_ROWS = 30
+"""A longer table is folded away until it is asked for."""
+
+
+def plan_report(plan: Plan, summary: Summary) -> str:
+    """The whole report, as one HTML document."""
+    lead = [page.banner(plan.status, wording.status_sentence(summary))]
+    parts: list[Callable[[Plan, Summary], Section]] = [factors_section, _record]
+    if plan.found:
+        lead.append(page.cards(_cards(summary)))
+        parts = [_network, _rotations, _services, _itineraries, _emissions, _shipments, *parts]
+    return page.page(
+        summary["scenario"] or "Freight plan",
+        f"Freight plan for {wording.cycle_text(summary)}. Emissions are {summary['label']}.",
+        [*lead, page.notes(plan.notes)],
+        [part(plan, summary) for part in parts],
+        f"Made with greenfreight {summary['version']}. The figures are modelled, not measured, and are for one cycle.",
+    )
+
+
+def notebook_html(plan: Plan) -> str:
+    """The headline figures and the fleets, in a notebook's own styles."""
+    summary = plan.summary()
+    blocks = [Markup("<p><b>{}</b></p>").format(page.text(wording.status_sentence(summary)))]
+    if plan.found:
+        headline = _cards(summary)
+        columns = {
+            "figure": [card.label for card in headline],
+            "value": [f"{card.value} {card.unit}" for card in headline],
+            "": [card.detail for card in headline],
+        }
+        blocks += [page.table(columns), _fleet_table(plan, summary)]
+    return str(Markup("<div>{}</div>").format(Markup().join([*blocks, page.notes(plan.notes)])))
+
+
+def _cards(summary: Summary) -> list[Card]:
+    tonne_km, bound = summary["tonne_km"], wording.bound_text(summary)
+    work = "some links have no distance" if tonne_km is None else f"{number(tonne_km)} tonne-km"
+    basis = "vehicle-km" if summary["vehicle_km"] else "vehicle-hours"
+    longest = f"for the average tonne; {number(summary['longest_transit_h'])} h at most"
+    cards = [
+        Card("Emissions", number(summary["co2_kg"], 5), "kg a cycle", summary["label"]),
+        Card("Intensity", number(summary["g_per_tonne_km"]), "g per tonne-km", work),
+        Card("Freight", number(summary["weight_t"], 4), "t", "delivered each cycle"),
+        Card("Gap", percent(summary["gap"]), "", f"lower bound {bound}" if bound else "no bound is known"),
+        Card("Load factor", percent(summary["load_factor"]), "", "by weight, empty running included"),
+        Card("Empty running", percent(summary["empty_running"]), "", f"of {basis}"),
+        Card("Transit time", number(summary["mean_transit_h"]), "h", longest),
+        Card("Time value", number(summary["time_value"], 5), "", "tonnes × value × hours in transit"),
+    ]
+    if summary.get("carbon_price"):
+        cost = number(summary["carbon_cost"], 4)
+        cards.append(Card("Carbon cost", cost, summary["currency"], f"at {summary['carbon_price']}"))
+    return cards
+
+
+def _network(plan: Plan, summary: Summary) -> Section:
+    from design.plots import plot_network
+
+    terminals = plan.by_terminal
+    placed = int(terminals[["latitude", "longitude"]].notna().all(axis=1).sum())
+    if placed == len(terminals):
+        where = "Terminals stand at their coordinates, with north up."
+    elif placed > 1:
+        where = f"{len(terminals) - placed} of the terminals have no coordinates, and are placed by their links."
+    else:
+        where = "This is a schematic, not a map: terminals are placed by the lengths of their links."
+    caption = f"Freight on each link. Each direction bends to its own right; grey links are not used. {where}"
+    columns = {"Terminal": terminals["terminal"]} | {
+        header.capitalize(): terminals[header].map(number) for header in ("sent [t]", "received [t]", "transferred [t]")
+    }
+    height = 5.2 if len(terminals) <= 12 else 8.5
+    return Section(
+        "Network",
+        [
+            page.figure(lambda ax: plot_network(plan, ax=ax), caption, height=height),
+            page.folded("Freight at each terminal", page.table(columns, rest="by_terminal.csv")),
+        ],
+    )
+
+
+def _rotations(plan: Plan, summary: Summary) -> Section:
+    from design.plots import MOST_COLOURED, plot_rotations
+
+    rotations, departures = plan.rotations, plan.departures
+    counts = rotations.groupby("fleet", sort=False)["vehicle"].nunique()
+    fleets = [None] if counts.sum() <= MOST_COLOURED else counts.nlargest(MOST_DIAGRAMS).index.tolist()
+    blocks = []
+    for fleet in fleets:
+        own = rotations if fleet is None else rotations[rotations["fleet"] == fleet]
+        caption = "Each vehicle over one cycle. Slopes are moves and level lines are waits."
+        if fleet is not None:
+            first = f", the first {MOST_COLOURED} in colour" if counts[fleet] > MOST_COLOURED else ""
+            caption = f"Fleet {fleet}: {counts[fleet]:,} in use{first}. {caption}"
+        if (own["cycles"] > 1).any():
+            caption += " A vehicle that ends elsewhere than it began takes over the line that starts there."
+        height = min(2.4 + 0.2 * len({*own["from"], *own["to"]}), 10)
+        blocks.append(page.figure(partial(_on_axes, plot_rotations, plan, fleet=fleet), caption, height=height))
+    if len(counts) > len(fleets) and fleets != [None]:
+        blocks.append(page.paragraph(f"These are the {len(fleets)} largest of {len(counts)} fleets."))
+    timetable = _texts(departures, "fleet", "service", "from", "to") | _times(departures, "depart [h]", "arrive [h]")
+    timetable["Vehicles"] = departures["vehicles"].map(number)
+    if departures["speed [km/h]"].notna().any():
+        timetable["Speed [km/h]"] = departures["speed [km/h]"].map(number)
+    duties = _texts(rotations, "fleet", "vehicle", "operation", "from", "to") | _times(
+        rotations, "start [h]", "end [h]"
+    )
+    duties["Next cycle as vehicle"] = rotations["next_vehicle"].map(number)
+    blocks.append(page.folded("The timetable", page.table(timetable, rest="departures.csv")))
+    blocks.append(page.folded("What each vehicle does", page.table(duties, rest="rotations.csv")))
+    return Section("Vehicle rotations", blocks)
+
+
+def _services(plan: Plan, summary: Summary) -> Section:
+    from design.plots import plot_services
+
+    services = plan.services.sort_values(["weight [t]", "frequency"], ascending=False, kind="stable")
+    running = services[services["frequency"] > 0]
+    columns = _texts(running, "service", "stops", "fleet") | {"Frequency": running["frequency"].map(number)}
+    if running["min_frequency"].notna().any():
+        columns["Allowed"] = list(map(_allowed, running["min_frequency"], running["max_frequency"]))
+    columns |= {
+        "Weight [t]": running["weight [t]"].map(number),
+        "Volume [m³]": running["volume [m^3]"].map(number),
+        "Load factor": running["load_factor"].map(percent),
+        "By volume": running["volume_factor"].map(percent),
+        f"{wording.gas_name(summary)} [kg]": running["co2 [kg]"].map(number),
+    }
+    caption = f"Freight, frequency and load factor of {_some(len(running), 'services', 'busiest')}."
+    blocks = [
+        page.figure(partial(_on_axes, plot_services, plan, most=MOST_BARS), caption, height=_bars(len(running))),
+        _long("All services that run", columns, "by_service.csv"),
+    ]
+    if idle := services.loc[services["frequency"] == 0, "service"].tolist():
+        blocks.append(page.folded(f"Services that do not run ({len(idle)})", page.paragraph("; ".join(idle))))
+    return Section("Services", blocks)
+
+
+def _allowed(least: float, most: float) -> str:
+    if math.isnan(least):
+        return wording.BLANK
+    return f"{number(least)} or more" if math.isnan(most) else f"{number(least)} to {number(most)}"
+
+
+def _itineraries(plan: Plan, summary: Summary) -> Section:
+    from design.plots import plot_itineraries
+
+    steps = plan.itineraries
+    told: dict[tuple[str, int, float], list[str]] = {}
+    for demand, part, share, operation, fleet, origin, destination, start, end, _ in steps.itertuples(index=False):
+        sentences = {
+            "transport": f"{fleet} {origin} > {destination}, {number(start, 6)}–{number(end, 6)} h",
+            "wait": f"wait {number(end - start, 6)} h",
+            "transfer": f"transfer to {fleet}" + (f", {number(end - start, 6)} h" if end > start else ""),
+        }
+        told.setdefault((demand, part, share), []).append(sentences[operation])
+    columns: dict[str, Any] = {
+        "Demand": [demand for demand, _, _ in told],
+        "Share": [percent(share, 3) for _, _, share in told],
+        "Steps": [" · ".join(sentences) for sentences in told.values()],
+    }
+    shown = "each part of each demand" if len(told) <= MOST_PARTS else f"the first {MOST_PARTS} of {len(told):,} parts"
+    caption = f"From availability to delivery, for {shown}. Times run on past the end of the cycle."
+    draw = partial(_on_axes, plot_itineraries, plan, most=MOST_PARTS)
+    return Section(
+        "Itineraries",
+        [
+            page.figure(draw, caption, height=1.2 + 0.24 * min(len(told), MOST_PARTS)),
+            _long("Every itinerary", columns, "itineraries.csv"),
+        ],
+    )
+
+
+def _emissions(plan: Plan, summary: Summary) -> Section:
+    from design.plots import plot_emissions
+
+    links = plan.by_link
+    links = links[links["departures"] > 0].sort_values("co2 [kg]", ascending=False, kind="stable")
+    columns = _texts(links, "fleet", "from", "to") | {
+        "Departures": links["departures"].map(number),
+        "Weight [t]": links["weight [t]"].map(number),
+    }
+    by_fleet, by_link = (partial(_on_axes, plot_emissions, plan, by=by, most=MOST_BARS) for by in ("fleet", "link"))
+    blocks = [
+        page.figure(by_fleet, "Emissions by fleet.", height=_bars(len(plan.by_fleet))),
+        _fleet_table(plan, summary),
+        page.figure(by_link, f"Emissions of {_some(len(links), 'links', 'largest')}.", height=_bars(len(links))),
+        _long("All links that are used", columns | _running(links, summary), "by_link.csv"),
+    ]
+    if pollutants := wording.pollutant_lines(plan.pollutants):
+        blocks += [page.paragraph("Other pollutants, in one cycle:"), page.facts(pollutants)]
+    return Section("Emissions", blocks)
+
+
+def _fleet_table(plan: Plan, summary: Summary) -> Markup:
+    fleets = plan.by_fleet
+    columns = {
+        "Fleet": fleets["fleet"],
+        "Vehicles": list(map(wording.vehicles_text, fleets["vehicles_used"], fleets["vehicles_owned"])),
+        "Departures": fleets["departures"].map(number),
+        "Vehicle-km": fleets["vehicle_distance [km]"].map(number),
+    }
+    return page.table(columns | _running(fleets, summary), rest="by_fleet.csv")
+
+
+def _shipments(plan: Plan, summary: Summary) -> Section:
+    shipments, gas = plan.shipments, wording.gas_name(summary)
+    headers = {
+        "Weight [t]": "weight [t]",
+        "Transit [h]": "transit [h]",
+        "Tonne-km": "freight [tkm]",
+        "Loaded [kg]": "transport_co2 [kg]",
+        "Empty running [kg]": "empty_co2 [kg]",
+        "Transfers [kg]": "transfer_co2 [kg]",
+        f"{gas} [kg]": "co2 [kg]",
+        "g per tonne-km": "intensity [g/tkm]",
+    }
+    columns = _texts(shipments, "demand", "from", "to") | {
+        title: shipments[header].map(number) for title, header in headers.items()
+    }
+    total = f"The shipments add up to the plan's {number(plan.co2_kg, 5)} kg ({summary['label']})."
+    if not len(shipments):
+        total = "The plan carries no freight, so no shipment bears its emissions."
+    return Section("Shipments", [page.paragraph(f"{total} {RULE}"), page.table(columns, rest="shipments.csv")])
+
+
+def factors_section(plan: Plan, summary: Summary) -> Section:
+    """The factors behind a plan's cost table, with their sources."""
+    factors = plan.factors
+    if not len(factors):
+        given = "The scenario gives the emissions of every link directly, so no emission factor was used."
+        return Section("Factors", [page.paragraph(given)])
+    columns = _texts(factors, "factor") | {"Value": [number(value, 5) for value in factors["value"]]}
+    columns |= _texts(factors, "unit", "scope", "gas", "year", "source", "licence", "note")
+    return Section("Factors", [page.table(columns, rest="factors_used.csv")])
+
+
+def _record(plan: Plan, summary: Summary) -> Section:
+    lines = [
+        ("Status", plan.status),
+        ("Objective", plan.objective),
+        ("Lower bound", wording.bound_text(summary)),
+        ("Tie-break", summary["tiebreak"]),
+        ("Search", wording.search_text(summary)),
+        ("Checked", "The plan passed a check that shares no code with the optimiser." if plan.found else ""),
+        ("Scope", summary["scope"]),
+        ("Gas", summary["gas"]),
+        ("SHA-256 of the inputs", summary["inputs_sha256"]),
+    ]
+    return Section("Record", [page.facts(lines)])
+
+
+def _on_axes(plot: Callable[..., object], plan: Plan, ax: Any, **options: Any) -> object:
+    return plot(plan, ax=ax, **options)
+
+
+def _bars(count: int) -> float:
+    """The height in inches of a bar chart of this many rows."""
+    return 1.15 + 0.27 * min(count, MOST_BARS)
+
+
+def _some(count: int, things: str, best: str) -> str:
+    return f"the {things} in use" if count <= MOST_BARS else f"the {MOST_BARS} {best} of {count:,} {things}"
+
+
+def _long(title: str, columns: dict[str, Any], file: str) -> Markup:
+    table, count = page.table(columns, rest=file), len(next(iter(columns.values())))
+    return table if count <= OPEN_ROWS else page.folded(f"{title} ({count:,})", table)
+
+
+def _texts(frame: pd.DataFrame, *headers: str) -> dict[str, Any]:
+    """These columns under capitalised headers, leaving out any that is blank throughout."""
+    return {header.capitalize(): frame[header] for header in headers if not len(frame) or (frame[header] != "").any()}
+
+
+def _times(frame: pd.DataFrame, *headers: str) -> dict[str, Any]:
+    return {header.capitalize(): [number(hours, 6) for hours in frame[header]] for header in headers}
+
+
+def _running(frame: pd.DataFrame, summary: Summary) -> dict[str, Any]:
+    return {
+        "Load factor": frame["load_factor"].map(percent),
+        "Empty running": frame["empty_running"].map(percent),
+        f"{wording.gas_name(summary)} [kg]": frame["co2 [kg]"].map(number),
+        "g per tonne-km": frame["intensity [g/tkm]"].map(number),
+    }
