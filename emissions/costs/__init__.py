@@ -1,0 +1,63 @@
+"""The cost table: for each link, the emissions of an empty vehicle (c̄) and what a full payload adds (c)."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+from emissions.arguments import Arguments
+from emissions.costs.columns import FLEETS, LINKS
+from emissions.costs.pricing import price_links
+from emissions.costs.table import MEASURES, CostTable
+from emissions.errors import InputError
+from emissions.library import Factors
+from emissions.tables import read_tables
+
+__all__ = ["FLEETS", "LINKS", "MEASURES", "CostTable", "cost_table", "price_links"]
+
+
+def cost_table(
+    links: Any,
+    fleets: Any,
+    *,
+    factors: Any = None,
+    scope: str | None = None,
+    measure: str = "emissions",
+    horizon: Any = None,
+    period: Any = None,
+    folder: str | Path | None = None,
+) -> CostTable:
+    """Fill in the costs of a links table. Each table is a path or a DataFrame.
+
+    factors: your own, as a table, a list of tables or a `Factors`.
+    scope: "wtw" or "ttw"; by default that of a `Factors`, or else well-to-wheel.
+    measure: "emissions" (kg), "energy" (kWh), "fuel" (litres) or "fuel-mass" (kg).
+    horizon, period: the cycle and the step of departure times, such as "168 h" and "1 h"; only an hourly factor
+        needs them.
+    folder: where the trace files are; by default beside the links file.
+    """
+    given = Arguments()
+    horizon_h = None if horizon is None else given.scalar("horizon", horizon, "h", above=0)
+    period_h = None if period is None else given.scalar("period", period, "h", above=0)
+    faults = given.faults
+    if scope is None and isinstance(factors, Factors):
+        scope = factors.scope
+    if folder is None and isinstance(links, str | os.PathLike):
+        folder = Path(links).parent
+    library = Factors(factors, scope=scope, faults=faults)
+    frames = read_tables({"fleets": (fleets, FLEETS), "links": (links, LINKS)}, faults)
+    table = price_links(
+        frames["links"],
+        frames["fleets"],
+        library,
+        horizon_h=horizon_h,
+        period_h=period_h,
+        folder=folder,
+        faults=faults,
+        measure=measure,
+        timetabled=False,
+    )
+    if faults:
+        raise InputError(faults)
+    return table

@@ -1,0 +1,81 @@
+"""The columns of fleets.csv and links.csv."""
+
+from __future__ import annotations
+
+from emissions.library.factor import AMOUNTS, POLLUTANTS
+from emissions.tables import Column, TableSpec
+
+PARTS = ("empty", "load")
+
+FLEETS = TableSpec(
+    "fleets",
+    (
+        Column("fleet", "text", required=True, doc="The name of a set of like vehicles."),
+        Column("vehicles", "integer", minimum=0, doc="How many there are. A scenario needs it unless `hired`."),
+        Column(
+            "payload", "quantity", unit="t", above=0, doc="What one vehicle carries. Needed unless a preset has it."
+        ),
+        Column("volume", "quantity", unit="m^3", above=0, doc="The room in one vehicle. Blank: no limit."),
+        Column("hired", "flag", doc="Yes for vehicles that are bought one way, with no circulation or limit."),
+        Column("preset", "text", doc="A shipped vehicle, such as truck-40t. The other columns override it."),
+        Column("empty_mass", "quantity", unit="t", above=0, doc="The whole vehicle without freight."),
+        Column("rolling_resistance", "number", minimum=0, doc="Rolling force over weight."),
+        Column("drag_area", "quantity", unit="m^2", minimum=0, doc="Drag coefficient times frontal area."),
+        Column("efficiency", "number", above=0, maximum=1, doc="Energy at the wheels over energy used."),
+        Column("regeneration", "number", minimum=0, maximum=1, doc="The share of braking energy regained. Blank: 0."),
+        Column("accessories", "quantity", unit="kW", minimum=0, doc="Power drawn from the engine all the way."),
+        Column("idling", "quantity", unit="kW", minimum=0, doc="Fuel power while standing, in a trace."),
+        Column("rotating_mass", "quantity", unit="t", minimum=0, doc="Extra mass in acceleration, in a trace."),
+        Column("energy", "text", doc="The factor of its fuel or grid, or a weighted mean of factors."),
+    ),
+    unique=("fleet",),
+    doc="The vehicles. Their physics is needed only for links whose costs are computed.",
+)
+
+CORE_LINK_COLUMNS = (
+    Column("fleet", "text", required=True, doc="The fleet that can run this link."),
+    Column("from", "text", required=True, doc="Where it starts. Links are one-way."),
+    Column("to", "text", required=True, doc="Where it ends."),
+    Column(
+        "duration", "quantity", unit="h", minimum=0, doc="The travel time. Needed unless `speed` or `trace` gives it."
+    ),
+    Column("distance", "quantity", unit="km", minimum=0, doc="Its length. Needed to compute costs without a trace."),
+    Column("speed", "quantity", unit="km/h", above=0, doc="The running speed. Rows with different speeds are choices."),
+    Column("climb", "quantity", unit="m", doc="The height of the end above the start."),
+    Column("trace", "text", doc="A file with a speed trace, from the folder of the scenario."),
+    Column("energy", "text", doc="The factor, where it is not the fleet's."),
+    Column("payload", "quantity", unit="t", above=0, doc="The payload, where it is not the fleet's."),
+    Column("depart_from", "time", unit="h", minimum=0, doc="The row applies to departures from this time."),
+    Column("depart_until", "time", unit="h", minimum=0, doc="... and before this one."),
+    Column("max_departures", "integer", minimum=0, doc="The most vehicles per cycle on this link."),
+    Column("empty_cost", "quantity", unit="kg CO2e", minimum=0, doc="The emissions of one empty vehicle."),
+    Column("load_cost", "quantity", unit="kg CO2e", minimum=0, doc="What the row's full payload adds."),
+    Column("scope", "text", doc="The scope of given costs: wtw or ttw."),
+    Column("gas", "text", doc="The gas of given costs: CO2 or CO2e."),
+)
+
+# What `fit` adds. A cost table carries these through where they are given.
+FITTED_COLUMNS = (
+    Column("empty_consumption", "quantity", unit=tuple(AMOUNTS), minimum=0, doc="Fuel or energy when empty."),
+    Column("load_consumption", "quantity", unit=tuple(AMOUNTS), minimum=0, doc="What the full payload adds to that."),
+    *(Column(f"{part}_cost_se", "quantity", unit="kg CO2e", doc="From `fit`: a standard error.") for part in PARTS),
+    Column("trips", "integer", doc="From `fit`: the number of trips."),
+    Column("slope", "text", doc="From `fit`: whether the slope is the link's own."),
+)
+
+# What `costs` adds, declared so that its output reads back.
+REPORTED_COLUMNS = (
+    *(
+        Column(f"{part}_{name}", "quantity", unit="kg", minimum=0, doc=f"From `costs`: {shown}, as {part}_cost.")
+        for name, shown in POLLUTANTS.items()
+        for part in PARTS
+    ),
+    *(Column(f"{part}_money", "number", doc=f"From `costs`: {part}_cost at the carbon price.") for part in PARTS),
+    Column("currency", "text", doc="From `costs`: the currency of the carbon price."),
+)
+
+LINKS = TableSpec(
+    "links",
+    CORE_LINK_COLUMNS + FITTED_COLUMNS + REPORTED_COLUMNS,
+    doc="The moves that each fleet can make. A row with both costs keeps them; any other is computed.",
+)

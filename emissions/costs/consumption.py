@@ -1,0 +1,210 @@
+"""Which factor each row of the links uses, and how much fuel or energy it takes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emissions.costs.fleets import Fleet
+from emissions.costs.moves import Method, Moves, check_steady
+from emissions.costs.rows import UNITS, Rows, groups
+from emissions.errors import InputError
+from emissions.library import Factor, Factors
+from emissions.physics import steady_kwh, trace_kwh
+from emissions.presets import runs_on
+
+BEST_ENGINE = 0.6  # no combustion engine turns more of its fuel into work at the wheels
+OR_GIVE_COSTS = "or give the link both empty_cost and load_cost"
+
+
+@dataclass(frozen=True)
+class Consumption:
+    """What each row takes when empty, and what its payload adds; NaN if unknown.
+
+    `unit` is each row's position in UNITS, and `factor` its position in `factors`, or -1.
+    """
+
+    empty: np.ndarray
+    load: np.ndarray
+    unit: np.ndarray
+    factor: np.ndarray
+    factors: list[Factor]
+
+    def amounts_in(self, unit: str, failures: list[tuple[np.ndarray, InputError]] | None = None) -> np.ndarray:
+        """`empty` and `load` as two rows in "kWh", "l" or "kg". What cannot be converted is NaN, and in `failures`."""
+        amounts = np.stack([self.empty, self.load])
+        other = (self.unit != UNITS.index(unit)) & ~np.isnan(self.empty)
+        for _, rows in groups(self.factor * len(UNITS) + self.unit, other):
+            code, per = self.factor[rows[0]], UNITS[self.unit[rows[0]]]
+            try:
+                if code < 0:
+                    raise InputError("must name a known fuel, to convert between energy, litres and kg")
+                amounts[:, rows] *= self.factors[code].amount(unit, per=per)
+            except InputError as error:
+                amounts[:, rows] = np.nan
+                if failures is not None:
+                    failures.append((rows, error))
+        return amounts
+
+
+def choose_factors(
+    links: Rows, fleets: list[Fleet], moves: Moves, library: Factors, required: bool
+) -> tuple[np.ndarray, list[Factor]]:
+    """Each row's factor: its own energy, else its fleet's. A factor per distance makes the row's method INTENSITY."""
+    codes, names = links.coded("energy")
+    method = moves.method
+    chosen = np.full(len(links), -1, dtype=np.intp)
+    positions: dict[str, int] = {}
+    factors: list[Factor] = []
+    nameless = np.zeros(len(links), dtype=bool)
+    steady = method == Method.STEADY
+    measured = ~np.isnan(links.amounts("empty_consumption")[0])
+    # A row with its costs needs no factor, so a name that is not known here is no fault in it.
+    optional = (method == Method.GIVEN) | (~links.sound & ~np.isnan(links.values("empty_cost")))
+    keys = ((moves.fleet + 1) * len(names) + codes) * 4 + steady * 2 + optional
+    for _, rows in groups(keys, ~optional | measured):
+        first = rows[0]
+        name = names[codes[first]]
+        if method[first] == Method.NONE and not links.sound[rows].any() and not name:
+            continue
+        fleet = fleets[moves.fleet[first]] if moves.fleet[first] >= 0 else None
+        if fleet and fleet.sound:
+            name = _published(fleet, name, library) if steady[first] else name or fleet.energy
+        if not name:
+            nameless[rows] = True
+            continue
+        if name not in positions:
+            try:
+                factor = library.find(name)
+            except InputError as error:
+                if not optional[first]:
+                    links.blame(rows, "energy", error)
+                    method[rows] = Method.NONE
+                continue
+            positions[name] = len(factors)
+            factors.append(factor)
+        chosen[rows] = positions[name]
+        if steady[first] and fleet and (fleet.intensity or factors[positions[name]].per_distance):
+            method[rows] = Method.INTENSITY
+
+    if required:
+        # A fleet with no physics at all is told so, and one fault is enough.
+        able = np.array([*(bool(each.preset or each.stated) for each in fleets), False])[moves.fleet]
+        lacking = nameless & ((method == Method.CONSUMPTION) | (able & (method >= Method.TRACE)))
+        remedy = f"Name a factor such as diesel or grid:PL, here or for the fleet, {OR_GIVE_COSTS}."
+        links.refuse_blank(lacking, "energy", "and the fleet has no energy either", remedy)
+    return chosen, factors
+
+
+def _published(fleet: Fleet, link_energy: str, library: Factors) -> str:
+    """A published intensity is its own factor, unless the vehicle runs on something other than it assumes."""
+    energy, intensity = link_energy or fleet.energy, fleet.intensity
+    if intensity and energy.casefold() == (intensity.energy or "") and not library.is_own(energy):
+        return intensity.name
+    return energy
+
+
+def consumption(
+    links: Rows, fleet_rows: Rows, fleets: list[Fleet], moves: Moves, library: Factors, required: bool
+) -> Consumption:
+    """Equation (1) for the rows that need it, published energy for lorry classes, and measured figures as given."""
+    chosen, factors = choose_factors(links, fleets, moves, library, required)
+    method = moves.method
+    (empty, unit), (load, load_unit) = links.amounts("empty_consumption"), links.amounts("load_consumption")
+    measured = ~np.isnan(empty + load) & (method <= Method.CONSUMPTION)
+    empty[~measured] = load[~measured] = np.nan
+    unit[~measured] = UNITS.index("kWh")
+    links.refuse(
+        measured & (unit != load_unit), "load_consumption", "must be litres, kg or kWh as empty_consumption is"
+    )
+
+    for position, rows in groups(moves.fleet, (method == Method.STEADY) | (method == Method.TRACE)):
+        if not fleets[position].vehicle:
+            _refuse_no_physics(links, fleet_rows, fleets[position], rows)
+            method[rows] = Method.NONE
+    no_distance = (method >= Method.STEADY) & np.isnan(moves.distance_km)
+    links.refuse_blank(no_distance, "distance", "but the costs are computed from it", f"Give it, {OR_GIVE_COSTS}.")
+    method[no_distance] = Method.NONE
+    check_steady(links, moves, method == Method.STEADY)
+
+    for position, rows in groups(moves.fleet, method >= Method.TRACE):
+        fleet = fleets[position]
+        _check_drive(fleet_rows, fleet, [factors[code] for code in np.unique(chosen[rows]) if code >= 0])
+        published, physical = rows[method[rows] == Method.INTENSITY], rows[method[rows] != Method.INTENSITY]
+        if len(physical):
+            empty[physical], load[physical] = _by_physics(links, fleet, moves, physical)
+        if fleet.intensity and fleet.intensity.full_kwh_per_km and fleet.intensity.empty_kwh_per_km:
+            per_km = fleet.intensity.empty_kwh_per_km, fleet.intensity.full_kwh_per_km
+            empty[published], load[published] = by_distance(*per_km, fleet, moves, published)
+    return Consumption(empty, load, unit, chosen, factors)
+
+
+def by_distance(empty: float, full: float, fleet: Fleet, moves: Moves, rows: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Equation (2) from figures per km. Full means the fleet's payload; a link's own payload is a share of that."""
+    km = moves.distance_km[rows]
+    return empty * km, (full - empty) * km * moves.payload_t[rows] / fleet.payload_t
+
+
+def _by_physics(links: Rows, fleet: Fleet, moves: Moves, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    assert fleet.vehicle
+    loads_kg = np.stack([np.zeros(len(rows)), moves.payload_t[rows] * 1000])
+    kwh = np.zeros_like(loads_kg)
+    steady = moves.method[rows] == Method.STEADY
+    metres, seconds = moves.distance_km[rows[steady]] * 1000, moves.running_h[rows[steady]] * 3600
+    with np.errstate(over="ignore", invalid="ignore"):
+        speed = np.divide(metres, seconds, out=np.zeros_like(metres), where=seconds > 0)
+        kwh[:, steady] = steady_kwh(fleet.vehicle, loads_kg[:, steady], metres, speed, moves.climb_m[rows[steady]])
+        for code, within in groups(moves.trace[rows], ~steady):
+            trace = moves.traces[code]
+            assert trace
+            kwh[:, within] = trace_kwh(fleet.vehicle, trace, loads_kg[:, within])
+        empty = np.maximum(kwh[0], 0)
+        load = kwh[1] - empty
+    # Without regeneration the brakes have already made the negative figure zero.
+    coasting = steady & (moves.climb_m[rows] < 0) & (load <= 0)
+    links.caution(
+        rows[(kwh[0] < 0) | (load < 0) | coasting],
+        "going downhill or regenerating makes a computed cost negative; it is raised to zero",
+    )
+    return empty, np.maximum(load, 0)
+
+
+def _refuse_no_physics(links: Rows, fleet_rows: Rows, fleet: Fleet, rows: np.ndarray) -> None:
+    here = np.array([fleet.position])
+    if fleet.intensity:
+        message = f"needs physics, but the preset {fleet.intensity.name} of fleet '{fleet.name}' is an intensity"
+        links.refuse(rows, "trace", message, "Use a preset such as truck-40t, or leave out the trace.")
+    elif fleet.stated:
+        needed_by = f"{links.file or 'links'}, row {links.numbers[rows[0]]}"
+        hints = {"drag_area": "0 leaves out air drag", "efficiency": "1 counts only the energy at the wheels"}
+        for name in fleet.lacking:
+            remedy = f"Give it{f' ({hints[name]})' if name in hints else ''}, or a preset, {OR_GIVE_COSTS}."
+            fleet_rows.refuse(here, name, f"is needed to compute the costs of {needed_by}", remedy)
+    else:
+        remedy = f"Give the fleet a preset, or {', '.join(fleet.lacking)} and energy; {OR_GIVE_COSTS}."
+        has_empty = ~np.isnan(links.values("empty_cost")[rows])
+        for column, where in (("empty_cost", rows[~has_empty]), ("load_cost", rows[has_empty])):
+            links.refuse(where, column, f"is not given, and fleet '{fleet.name}' has no physics to compute it", remedy)
+
+
+def _check_drive(fleet_rows: Rows, fleet: Fleet, factors: list[Factor]) -> None:
+    """An engine's efficiency with a grid's factor, or the reverse, is wrong by a factor of two or more."""
+    here = np.array([fleet.position])
+    used = {part.kind: part.name for factor in factors for _, part in factor.shares if not factor.per_distance}
+    if fleet.intensity and not fleet.intensity.energy and used:
+        message = f"is published per tonne-km, so it cannot run on '{next(iter(used.values()))}'"
+        fleet_rows.refuse(here, "preset", message, "Leave energy blank for this fleet.", fleet.intensity.name)
+    elif fleet.preset and (fleet.intensity or "efficiency" not in fleet.stated):
+        drive = runs_on(fleet.preset.name)
+        other = used.get("fuel" if drive == "electricity" else "electricity")
+        if other:
+            remedy = "Give the fleet the efficiency of its own drive" + (
+                ", and a preset with physics such as truck-40t." if fleet.intensity else "."
+            )
+            fleet_rows.refuse(here, "preset", f"runs on {drive}, not on '{other}'", remedy, fleet.preset.name)
+    elif fleet.vehicle and "fuel" in used and (fleet.vehicle.efficiency or 0) > BEST_ENGINE:
+        message = f"an efficiency of {fleet.vehicle.efficiency:g} is too high for an engine that burns '{used['fuel']}'"
+        fleet_rows.caution(here, message)
+    if fleet.intensity and fleet.stated:
+        fleet_rows.caution(here, f"a published intensity does not use {', '.join(fleet.stated)}")

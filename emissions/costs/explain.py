@@ -1,0 +1,234 @@
+"""The arithmetic behind a link's costs, in words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from emissions import physics
+from emissions.carbon import CarbonPrice
+from emissions.costs.columns import PARTS
+from emissions.costs.fleets import Fleet
+from emissions.costs.moves import Method
+from emissions.costs.rows import UNITS, column_name
+from emissions.costs.working import Working
+from emissions.errors import printable
+from emissions.library.factor import EMPTY_KM, FULL_KM, POLLUTANTS, TONNE_KM, Factor
+from emissions.library.labels import describe
+from emissions.vehicle import Vehicle
+
+if TYPE_CHECKING:
+    from emissions.costs.table import CostTable
+
+Step = tuple[str, str]
+
+
+class Explanation(str):
+    """Text that a notebook shows as it is, not in quotes."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def _n(value: float) -> str:
+    """Six significant figures, with no exponent."""
+    return np.format_float_positional(float(value) + 0.0, precision=6, fractional=False, trim="-")
+
+
+def _kwh(joules: np.ndarray) -> str:
+    return f"{_n(float(joules) / physics.JOULES_PER_KWH)} kWh"
+
+
+def explain_rows(table: CostTable, positions: np.ndarray, price: CarbonPrice | None) -> Explanation:
+    """A paragraph for each row of the input among these rows of the table."""
+    working = table._working
+    links = table.links.rename(columns=column_name).iloc[positions].to_dict("records")
+    pollutants = {column_name(str(header)): values.to_numpy() for header, values in table.pollutants.items()}
+    windows: dict[int, list[tuple[int, dict]]] = {}
+    for position, link in zip(positions, links, strict=True):
+        windows.setdefault(int(working.source[position]), []).append((int(position), link))
+
+    paragraphs = []
+    for row, pieces in windows.items():
+        position, link = pieces[0]
+        steps = list(_origin(working, row, link))
+        if table.measure != "emissions":
+            steps.extend(_in_fuel(table, row, link))
+        else:
+            steps.extend(_in_emissions(working, row, pieces, price))
+        for name, shown in POLLUTANTS.items():
+            empty, load = (pollutants.get(f"{part}_{name}") for part in PARTS)
+            if empty is not None and load is not None and not np.isnan(empty[position]):
+                steps.append((shown, f"{_n(empty[position])} kg empty, and {_n(load[position])} kg for the payload"))
+        place = f"{working.file or 'links'}, row {table.links.index[position]}"
+        lines = [f"{link['fleet']}: {link['from']} > {link['to']} ({place})"]
+        lines += [f"  {name:<16} {text}".rstrip() for name, text in steps]
+        paragraphs.append("\n".join(map(printable, lines)))
+    return Explanation("\n\n".join(paragraphs))
+
+
+def _origin(working: Working, row: int, link: dict) -> Iterator[Step]:
+    """How much energy or fuel the row takes, and why."""
+    moves, used = working.moves, working.used
+    method, fleet = moves.method[row], working.fleets[moves.fleet[row]]
+    if method == Method.GIVEN:
+        yield "method", "the costs are given in the row"
+    elif method == Method.CONSUMPTION:
+        yield "method", "the consumption is given in the row"
+    elif method == Method.INTENSITY:
+        yield "method", "a published intensity" + (f": {fleet.intensity.description}" if fleet.intensity else "")
+        published = fleet.intensity
+        if published and published.empty_kwh_per_km and published.full_kwh_per_km:
+            yield "source", published.source
+            empty, load = _per_km(published.empty_kwh_per_km, published.full_kwh_per_km, "kWh", fleet, link)
+            yield "energy, empty", f"{empty} = {_n(used.empty[row])} kWh"
+            yield "energy for load", f"{load} = {_n(used.load[row])} kWh"
+    else:
+        assert fleet.vehicle
+        yield from _physics(working, row, fleet, fleet.vehicle, link)
+
+
+def _per_km(empty: float, full: float, unit: str, fleet: Fleet, link: dict) -> tuple[str, str]:
+    share = "" if link["payload"] == fleet.payload_t else f" × {_n(link['payload'])} t / {_n(fleet.payload_t)} t"
+    distance = f"{unit}/km × {_n(link['distance'])} km"
+    return f"{_n(empty)} {distance}", f"({_n(full)} - {_n(empty)}) {distance}{share}"
+
+
+def _physics(working: Working, row: int, fleet: Fleet, vehicle: Vehicle, link: dict) -> Iterator[Step]:
+    moves, used = working.moves, working.used
+    km, hours, climb = moves.distance_km[row], moves.running_h[row], moves.climb_m[row]
+    trace = moves.traces[moves.trace[row]] if moves.method[row] == Method.TRACE else None
+    speed = km / hours / 3.6 if hours else 0.0
+    if trace:
+        yield (
+            "method",
+            f"equation (1) over the trace {link['trace']}: {_n(trace.distance_m / 1000)} km in {_n(hours)} h",
+        )
+    elif not vehicle.drag_area_m2 and not climb:
+        yield "method", "equation (19), rolling resistance alone, which is far below what a real vehicle uses"
+    else:
+        yield "method", "equation (1) at constant speed, with no stops"
+    overridden = f"; {', '.join(fleet.stated)} from the fleet's row" if fleet.stated else ""
+    yield "vehicle", f"preset {vehicle.name} ({vehicle.source}){overridden}" if fleet.preset else "from the fleet's row"
+    if not trace:
+        yield "speed", f"{_n(km)} km / {_n(hours)} h = {_n(speed * 3.6)} km/h = {_n(speed)} m/s"
+
+    inputs = []
+    for state, load_t in (("empty", 0.0), ("full", link["payload"])):
+        tonnes = vehicle.empty_mass_kg / 1000 + load_t
+        yield f"{state} mass", (f"{_n(tonnes - load_t)} t + {_n(load_t)} t = " if load_t else "") + f"{_n(tonnes)} t"
+        if trace:
+            work = physics.trace_work(vehicle, trace, load_t * 1000)
+            for name in ("drag", "rolling", "grade", "inertia"):
+                yield f"  {name}", f"{_kwh(getattr(work, name))}, summed over the trace"
+        else:
+            work = physics.steady_work(vehicle, load_t * 1000, km * 1000, speed, climb)
+            weight = f"{_n(tonnes)} t × {physics.GRAVITY} m/s^2"
+            air = f"0.5 × {physics.AIR_DENSITY} kg/m^3 × {_n(vehicle.drag_area_m2)} m^2 × ({_n(speed)} m/s)^2"
+            yield "  drag", f"{air} × {_n(km)} km = {_kwh(work.drag)}"
+            yield "  rolling", f"{_n(vehicle.rolling_resistance)} × {weight} × {_n(km)} km = {_kwh(work.rolling)}"
+            if climb:
+                yield "  grade", f"{weight} × {_n(climb)} m = {_kwh(work.grade)}"
+        if work.braking:
+            lost = (1 - vehicle.regeneration) * work.braking
+            yield "  lost in brakes", f"(1 - {_n(vehicle.regeneration)}) × {_kwh(work.braking)} = {_kwh(lost)}"
+        wheels = _kwh(work.tractive(vehicle.regeneration))
+        yield "  at the wheels", wheels
+        standing_s = trace.standing_s if trace else 0.0
+        inputs.append(physics.engine_input(vehicle, work, hours * 3600 if km else 0, standing_s))
+        if vehicle.accessories_w:
+            wheels = f"({wheels} + {_n(vehicle.accessories_w / 1000)} kW × {_n(hours)} h of accessories)"
+        idling = vehicle.idling_w * standing_s
+        idle = f" + {_n(vehicle.idling_w / 1000)} kW × {_n(standing_s / 3600)} h of idling" if idling else ""
+        yield "  energy used", f"{wheels} / efficiency {_n(vehicle.efficiency or 1)}{idle} = {_kwh(inputs[-1])}"
+
+    if inputs[0] < 0:
+        yield "energy, empty", "negative, so raised to 0 kWh"
+    difference = f"{_kwh(inputs[1])} - {_n(used.empty[row])} kWh"
+    negative = inputs[1] < max(float(inputs[0]), 0)
+    yield "energy for load", f"{difference} {'is negative, so raised to' if negative else '='} {_n(used.load[row])} kWh"
+
+
+def _factor(factor: Factor, unit: str) -> Iterator[Step]:
+    """Each part of a factor in kg per `unit`, with its source."""
+    for _, part in factor.shares:
+        basis, rate = next(iter(part.rates.items()))
+        if part.series:
+            value = f"{len(part.series.start_h)} values by time, averaged over each journey"
+        elif part.per_distance:
+            value = ", ".join(f"{_n(rate)} kg/{per}" for per, rate in part.rates.items())
+        elif unit in part.rates:
+            value = f"{_n(part.rates[unit])} kg/{unit}"
+        else:
+            value = f"{_n(rate)} kg/{basis}{_conversion(part, basis, unit)} = {_n(part.kg_per(unit))} kg/{unit}"
+        yield "factor", f"{part.name}: {value}, {part.label}"
+        yield "  source", part.source + (f"; figure for {part.year}" if part.year else "")
+    if factor.parts and not factor.varies:
+        terms = " + ".join(f"{_n(share)} × {_n(part.kg_per(unit))}" for share, part in factor.parts)
+        yield "weighted mean", f"{terms} = {_n(factor.kg_per(unit))} kg/{unit}"
+    elif factor.parts:
+        yield "weighted mean", " + ".join(f"{_n(share)} × {part.name}" for share, part in factor.parts)
+
+
+def _conversion(factor: Factor, unit: str, per: str) -> str:
+    """The operations that turn something per `unit` into something per `per`, or an amount in `per` into `unit`."""
+    if factor.parts:
+        return f" × {_n(factor.amount(unit, per=per))} {unit}/{per}"
+    heat, density = f"{_n(factor.kwh_per_kg or 0)} kWh/kg", f"{_n(factor.kg_per_litre or 0)} kg/l"
+    into_kg = {"kWh": f" / {heat}", "l": f" × {density}", "kg": ""}[per]
+    return into_kg + {"kWh": f" × {heat}", "l": f" / {density}", "kg": ""}[unit]
+
+
+def _in_emissions(
+    working: Working, row: int, pieces: list[tuple[int, dict]], price: CarbonPrice | None
+) -> Iterator[Step]:
+    used, link = working.used, pieces[0][1]
+    label = describe(link["scope"], link["gas"])
+    sums = ("", "")
+    if working.moves.method[row] != Method.GIVEN:
+        factor, unit = used.factors[used.factor[row]], UNITS[used.unit[row]]
+        yield from _factor(factor, unit)
+        if factor.varies:
+            yield from _by_departure(working, pieces, price)
+            return
+        if TONNE_KM in factor.rates:
+            freight = f"{_n(factor.rates[TONNE_KM])} kg/tkm × {_n(link['payload'])} t × {_n(link['distance'])} km"
+            sums = "empty running is in the average, so ", f"{freight} = "
+        elif factor.per_distance:
+            fleet = working.fleets[working.moves.fleet[row]]
+            empty, load = _per_km(factor.rates[EMPTY_KM], factor.rates[FULL_KM], "kg", fleet, link)
+            sums = f"{empty} = ", f"{load} = "
+        else:
+            rate = f" {unit} × {_n(factor.kg_per(unit))} kg/{unit} = "
+            sums = _n(used.empty[row]) + rate, _n(used.load[row]) + rate
+    for part, text in zip(PARTS, sums, strict=True):
+        kg = link[f"{part}_cost"]
+        yield f"{part}_cost", f"{text}{_n(kg)} kg {label}"
+        if price:
+            yield "  money", f"{_n(kg)} kg × {price} = {kg * price.per_kg:,.2f} {price.currency}"
+
+
+def _by_departure(working: Working, pieces: list[tuple[int, dict]], price: CarbonPrice | None) -> Iterator[Step]:
+    yield "by departure", f"energy × mean factor, in {describe(pieces[0][1]['scope'], pieces[0][1]['gas'])}"
+    for position, link in pieces:
+        costs = [link[f"{part}_cost"] for part in PARTS]
+        money = [f" ({kg * price.per_kg:,.2f} {price.currency})" if price else "" for kg in costs]
+        yield (
+            f"  {_n(link['depart_from'])} to {_n(link['depart_until'])} h",
+            f"{_n(working.hourly_rate[position])} kg/kWh: empty_cost {_n(costs[0])} kg{money[0]}, "
+            f"load_cost {_n(costs[1])} kg{money[1]}",
+        )
+
+
+def _in_fuel(table: CostTable, row: int, link: dict) -> Iterator[Step]:
+    used = table._working.used
+    per = UNITS[used.unit[row]]
+    unit = {"energy": "kWh", "fuel": "l", "fuel-mass": "kg"}[table.measure]
+    factor = used.factors[used.factor[row]] if unit != per else None
+    if factor:
+        yield "fuel", f"{factor.name} ({factor.source})"
+    for part, amount in zip(PARTS, (used.empty[row], used.load[row]), strict=True):
+        steps = f"{_n(amount)} {per}{_conversion(factor, unit, per)} = " if factor else ""
+        yield f"{part}_cost", f"{steps}{_n(link[f'{part}_cost'])} {unit}"

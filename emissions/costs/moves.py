@@ -1,0 +1,142 @@
+"""What each row of links.csv says about its move: fleet, payload, distance, time, and how to cost it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+from pathlib import Path
+
+import numpy as np
+
+from emissions.costs.columns import PARTS
+from emissions.costs.fleets import Fleet
+from emissions.costs.rows import Rows, groups
+from emissions.errors import InputError, did_you_mean
+from emissions.traces import Trace, read_trace
+
+ROUNDING = 1e-3  # a duration typed to three figures may fall this far short of distance / speed
+TRACE_TOLERANCE = 0.05
+FASTEST_KMH = 350.0
+STEEPEST = 0.3
+
+
+class Method(IntEnum):
+    """Where the costs of a row come from."""
+
+    NONE = 0  # the row has a fault
+    GIVEN = 1
+    CONSUMPTION = 2
+    TRACE = 3
+    STEADY = 4
+    INTENSITY = 5
+
+
+@dataclass(frozen=True)
+class Moves:
+    """One value for each row of the links. `fleet` and `trace` are positions in their lists, or -1."""
+
+    method: np.ndarray
+    fleet: np.ndarray
+    payload_t: np.ndarray
+    distance_km: np.ndarray
+    duration_h: np.ndarray
+    running_h: np.ndarray
+    climb_m: np.ndarray
+    trace: np.ndarray
+    traces: list[Trace | None]
+
+
+def read_moves(links: Rows, fleet_rows: Rows, fleets: list[Fleet], folder: Path, timetabled: bool) -> Moves:
+    """Fill in what the rows leave to their fleet, speed or trace. `timetabled` rows must all have a duration."""
+    fleet = _fleet_positions(links, fleet_rows, fleets)
+    payload = links.values("payload")
+    payload = np.where(np.isnan(payload), np.array([*(each.payload_t for each in fleets), np.nan])[fleet], payload)
+
+    method = np.full(len(links), Method.STEADY, dtype=np.int8)
+    trace_codes, trace_names = links.coded("trace")
+    named = np.array([bool(name) for name in trace_names], dtype=bool)[trace_codes]
+    method[named] = Method.TRACE
+    method[_has_both(links, "consumption", [links.amounts(f"{part}_consumption")[0] for part in PARTS])] = (
+        Method.CONSUMPTION
+    )
+    method[_has_both(links, "cost", [links.values(f"{part}_cost") for part in PARTS])] = Method.GIVEN
+    method[~links.sound | ~np.array([*(each.sound for each in fleets), False])[fleet]] = Method.NONE
+
+    distance, duration, speed = links.values("distance"), links.values("duration"), links.values("speed")
+    running = distance / speed
+    by_speed = ~np.isnan(running)
+    too_short = duration < running * (1 - ROUNDING)
+    links.refuse(too_short, "duration", "is shorter than distance / speed", "Leave it blank, or lower the speed.")
+
+    traces: list[Trace | None] = [None] * len(trace_names)
+    wanted = (method == Method.TRACE) | (named & links.sound & np.isnan(duration) & ~by_speed)
+    for code, rows in groups(trace_codes, wanted):
+        try:
+            traces[code] = trace = _read_trace(folder, trace_names[code])
+        except InputError as error:
+            links.blame(rows, "trace", error)
+            method[rows] = Method.NONE
+            continue
+        km, hours = trace.distance_m / 1000, trace.duration_s / 3600
+        other_length = np.abs(distance[rows] - km) > TRACE_TOLERANCE * km
+        links.caution(rows[other_length], f"the distance is not the trace's {km:.4g} km; the costs are the trace's")
+        links.caution(rows[duration[rows] < hours / (1 + TRACE_TOLERANCE)], f"the trace takes longer, {hours:.3g} h")
+        distance[rows] = np.where(np.isnan(distance[rows]), km, distance[rows])
+        running[rows] = hours
+
+    duration = np.where(np.isnan(duration), running, duration)
+    running = np.where(np.isnan(running), duration, running)
+    if timetabled:
+        remedy = "Give a duration, or a distance and a speed. `greenfreight fit --links` keeps a table's durations."
+        links.refuse_blank(np.isnan(duration) & (~named | ~wanted), "duration", "and nothing else gives it", remedy)
+        method[np.isnan(duration)] = Method.NONE
+
+    climb = np.nan_to_num(links.values("climb"))
+    unused = (method == Method.TRACE) & ((climb != 0) | ~np.isnan(speed))
+    links.caution(unused, "climb and speed do not change the costs of a row with a trace")
+    return Moves(method, fleet, payload, distance, duration, running, climb, np.where(named, trace_codes, -1), traces)
+
+
+def check_steady(links: Rows, moves: Moves, rows: np.ndarray) -> None:
+    """Check that the masked rows, which have a distance, have a believable speed and slope."""
+    km, hours = moves.distance_km, moves.running_h
+    links.refuse_blank(rows & np.isnan(hours), "duration", "but the costs need a speed", "Give a duration or a speed.")
+    links.refuse(rows & (hours == 0) & (km > 0), "duration", "is zero, so there is no speed to compute the costs at")
+    steep = rows & (np.abs(moves.climb_m) > STEEPEST * km * 1000)
+    links.refuse(steep, "climb", f"is more than {STEEPEST:.0%} of the distance", "Check the units of both.")
+    links.caution(rows & (km > FASTEST_KMH * hours), f"the speed is above {FASTEST_KMH:g} km/h; check the units")
+
+
+def _has_both(links: Rows, what: str, columns: list[np.ndarray]) -> np.ndarray:
+    empty, load = (~np.isnan(column) for column in columns)
+    links.caution(
+        links.sound & (empty != load),
+        f"only one of empty_{what} and load_{what} is given, so it is ignored. "
+        "To keep it, give the other too, even if that is 0.",
+    )
+    return empty & load
+
+
+def _fleet_positions(links: Rows, fleet_rows: Rows, fleets: list[Fleet]) -> np.ndarray:
+    codes, names = links.coded("fleet")
+    exact = {each.name: each.position for each in fleets}
+    loose = {each.name.casefold(): each.position for each in fleets}
+    positions = np.array([exact.get(name, loose.get(name.casefold(), -1)) for name in names], dtype=np.intp)[codes]
+    if fleet_rows.whole:
+        for count, (code, rows) in enumerate(groups(codes, positions < 0)):
+            if names[code]:
+                hint = did_you_mean(names[code], exact) if count < 100 else ""
+                remedy = hint or f"Add it to {fleet_rows.file or 'the fleets'}."
+                links.refuse(rows, "fleet", "unknown fleet", remedy, names[code])
+    return positions
+
+
+def _read_trace(folder: Path, name: str) -> Trace:
+    path = folder / name.replace("\\", "/")
+    try:
+        found = path.is_file()
+    except (OSError, ValueError):
+        found = False
+    if not found:
+        raise InputError(f"there is no trace file '{name}' in {folder}")
+    return read_trace(path)

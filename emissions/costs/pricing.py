@@ -1,0 +1,228 @@
+"""From checked links and fleets to the cost table."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from emissions.costs import departures
+from emissions.costs.columns import CORE_LINK_COLUMNS, FITTED_COLUMNS, PARTS
+from emissions.costs.consumption import Consumption, by_distance, consumption
+from emissions.costs.departures import Windows
+from emissions.costs.fleets import Fleet, read_fleets
+from emissions.costs.moves import Method, Moves, read_moves
+from emissions.costs.rows import UNITS, Rows, column_name, groups
+from emissions.costs.table import CostTable, measure_unit
+from emissions.costs.working import Working
+from emissions.errors import Fault, InputError, warn
+from emissions.library import Factors
+from emissions.library.factor import EMPTY_KM, FULL_KM, POLLUTANTS, TONNE_KM, factor_table
+from emissions.library.labels import UNSTATED, Labelled, common, read_gas, read_scope
+from emissions.units import gas_of
+
+
+def price_links(
+    links: pd.DataFrame,
+    fleets: pd.DataFrame,
+    factors: Factors,
+    *,
+    horizon_h: float | None = None,
+    period_h: float | None = None,
+    folder: str | Path | None = None,
+    faults: list[Fault],
+    measure: str = "emissions",
+    timetabled: bool = True,
+) -> CostTable:
+    """The cost table of frames that read_table has read with LINKS and FLEETS.
+
+    Faults are added to `faults`, and the table is then only partly filled. `folder` anchors the trace files, and
+    `timetabled` demands a duration for every row.
+    """
+    in_emissions = measure_unit(measure) is None
+    link_rows, fleet_rows = Rows(links, faults), Rows(fleets, faults)
+    fleet_list = read_fleets(fleet_rows, factors)
+    moves = read_moves(link_rows, fleet_rows, fleet_list, Path(folder or "."), timetabled)
+    used = consumption(link_rows, fleet_rows, fleet_list, moves, factors, in_emissions)
+
+    computed = moves.method > Method.GIVEN
+    windows = Windows(
+        np.arange(len(links)), link_rows.values("depart_from"), link_rows.values("depart_until"), np.ones(len(links))
+    )
+    costs = np.stack([link_rows.values(f"{part}_cost") for part in PARTS])
+    costs[:, computed] = np.nan
+    if in_emissions:
+        _convert(link_rows, fleet_rows, fleet_list, moves, used, costs)
+        windows = _by_departure(link_rows, moves, used, windows, horizon_h, period_h)
+    if not faults:
+        broken = computed & ~np.isfinite(costs.sum(axis=0) if in_emissions else np.nan_to_num(used.empty + used.load))
+        link_rows.refuse(broken, "empty_cost", "cannot be computed: the figures are too large", "Check their units.")
+
+    scope, gas, given = _labels(link_rows, moves, used)
+    in_use = [used.factors[code] for code in np.unique(used.factor[computed]) if code >= 0]
+    everything = [*in_use, *given]
+    filled = {
+        "fleet": _texts([each.name for each in fleet_list], moves.fleet, link_rows, "fleet"),
+        "energy": _texts(
+            [each.name for each in used.factors], np.where(computed, used.factor, -1), link_rows, "energy"
+        ),
+        "duration": moves.duration_h,
+        "distance": moves.distance_km,
+        "payload": moves.payload_t,
+        "empty_cost": costs[0],
+        "load_cost": costs[1],
+        "scope": scope,
+        "gas": gas,
+    }
+    frame = _links_frame(link_rows, filled, windows)
+    table = CostTable(
+        links=frame,
+        fleets=fleets.assign(**{fleet_rows.headers["payload"]: [each.payload_t for each in fleet_list]}),
+        scope=common(each.scope for each in everything),
+        gas=common(each.gas for each in everything),
+        factors=factor_table(in_use),
+        pollutants=_pollutants(link_rows, moves, used, windows.source, frame.index),
+        _working=Working(link_rows.file, fleet_list, moves, used, windows.source, windows.rate),
+    )
+    if faults:
+        return table
+    for caution in fleet_rows.warnings + link_rows.warnings:
+        warn(caution)
+    if in_emissions:
+        factors.warn_of(in_use, given)
+        return table
+    try:
+        return table.measured_in(measure)
+    except InputError as error:
+        faults.extend(error.faults)
+        return table
+
+
+def _convert(
+    links: Rows, fleet_rows: Rows, fleets: list[Fleet], moves: Moves, used: Consumption, costs: np.ndarray
+) -> None:
+    """Fill in `costs`, in kg. Rows with an hourly factor get their kWh, for `_by_departure` to finish."""
+    computed = (moves.method > Method.GIVEN) & (used.factor >= 0)
+    published = computed & (moves.method == Method.INTENSITY)
+    published &= np.array([*(factor.per_distance for factor in used.factors), False])[used.factor]
+    for _, rows in groups(used.factor * len(UNITS) + used.unit, computed & ~published):
+        factor, unit = used.factors[used.factor[rows[0]]], UNITS[used.unit[rows[0]]]
+        try:
+            rate = factor.amount("kWh", per=unit) if factor.varies else factor.kg_per(unit)
+        except InputError as error:
+            links.blame(rows, "energy", error)
+            moves.method[rows] = Method.NONE
+            continue
+        costs[:, rows] = used.empty[rows] * rate, used.load[rows] * rate
+
+    free_when_empty = np.zeros(len(fleets), dtype=bool)
+    for _, rows in groups(used.factor * len(fleets) + moves.fleet, published):
+        rates, fleet = used.factors[used.factor[rows[0]]].rates, fleets[moves.fleet[rows[0]]]
+        if TONNE_KM in rates:
+            costs[0, rows], costs[1, rows] = 0, rates[TONNE_KM] * moves.distance_km[rows] * moves.payload_t[rows]
+            free_when_empty[fleet.position] = not fleet.hired
+        else:
+            costs[:, rows] = by_distance(rates[EMPTY_KM], rates[FULL_KM], fleet, moves, rows)
+    fleet_rows.caution(
+        free_when_empty,
+        "a figure per tonne-km is an average that includes empty running, so an empty vehicle costs nothing here. "
+        "That suits space bought from others: mark the fleet as hired, or give its links their own costs.",
+    )
+    unused = (moves.method == Method.INTENSITY) & ((moves.climb_m != 0) | ~np.isnan(links.values("speed")))
+    links.caution(unused, "climb and speed do not change costs that come from a published intensity")
+
+
+def _by_departure(
+    links: Rows, moves: Moves, used: Consumption, whole: Windows, horizon_h: float | None, period_h: float | None
+) -> Windows:
+    """Split the rows whose factor is an hourly series."""
+    hourly = np.array([*(factor.varies for factor in used.factors), False])[used.factor] & (moves.method > Method.GIVEN)
+    if not hourly.any():
+        return whole
+    if not (horizon_h and period_h and horizon_h > 0 and period_h > 0):
+        if not links.faults:
+            remedy = "Give the horizon and the period of the timetable."
+            links.refuse(
+                np.flatnonzero(hourly)[:1], "energy", "changes by the hour, so it needs departure times", remedy
+            )
+        return whole
+    links.refuse_blank(hourly & np.isnan(moves.running_h), "duration", "but an hourly factor needs it", "Give it.")
+    pieces = [Windows(*(column[~hourly] for column in whole))]
+    for code, rows in groups(used.factor, hourly):
+        piece = Windows(*(column[rows] for column in whole))
+        try:
+            departures.check_size(int(hourly.sum()), horizon_h, period_h)
+            piece = departures.split(used.factors[code], piece, moves.running_h[rows], horizon_h, period_h)
+        except InputError as error:
+            links.blame(rows[:1], "energy", error)
+        pieces.append(piece)
+    return departures.joined(pieces)
+
+
+def _labels(links: Rows, moves: Moves, used: Consumption) -> tuple[np.ndarray, np.ndarray, tuple[Labelled, ...]]:
+    """The scope and gas of every row, and those of the given costs, each once."""
+    labels = [*((factor.scope, factor.gas) for factor in used.factors), (UNSTATED, UNSTATED)]
+    codes = np.where(used.factor < 0, len(used.factors), used.factor)
+    units = links.frame.attrs.get("units", {})
+    in_units = {gas_of(units[name]) for name in ("empty_cost", "load_cost") if units.get(name)} - {None}
+    if len(in_units) > 1:
+        links.faults.append(Fault("is in another gas than empty_cost", links.file, None, "load_cost"))
+    (scope_codes, scopes), (gas_codes, gases) = links.coded("scope"), links.coded("gas")
+    given = []
+    for _, rows in groups(scope_codes * len(gases) + gas_codes, moves.method == Method.GIVEN):
+        try:
+            gas = read_gas(gases[gas_codes[rows[0]]], next(iter(in_units), None))
+        except InputError as error:
+            links.blame(rows, "gas", error)
+            continue
+        name = f"the costs given in {links.file or 'the links'}"
+        given.append(Labelled(name, read_scope(scopes[scope_codes[rows[0]]]), gas))
+        codes[rows] = len(labels)
+        labels.append(given[-1][1:])
+    by_row = np.array(labels, dtype=object)[codes]
+    return by_row[:, 0], by_row[:, 1], tuple(given)
+
+
+def _texts(texts: list[str], codes: np.ndarray, links: Rows, name: str) -> np.ndarray:
+    """The text for each code, and the row's own text where the code is -1."""
+    column = np.array([*texts, ""], dtype=object)[codes]
+    if links.has(name) and (codes < 0).any():
+        column[codes < 0] = links.series(name).to_numpy(dtype=object)[codes < 0]
+    return column
+
+
+def _links_frame(links: Rows, filled: dict[str, np.ndarray], windows: Windows) -> pd.DataFrame:
+    rows = slice(None) if len(windows.source) == len(links) else windows.source
+    kept = {column.name for column in CORE_LINK_COLUMNS} | {c.name for c in FITTED_COLUMNS if links.has(c.name)}
+    columns = {
+        header: (filled[name] if name in filled else links.bare[header].array)[rows]
+        for header in links.frame.columns
+        if (name := column_name(header)) in kept
+    }
+    for name, values in (("depart_from", windows.from_h), ("depart_until", windows.until_h)):
+        columns[links.headers[name]] = values
+    for part in PARTS:
+        columns[links.headers[f"{part}_cost"]] = filled[f"{part}_cost"][rows] * windows.rate
+    frame = pd.DataFrame(columns, index=links.frame.index[rows], copy=False)
+    frame.attrs = dict(links.frame.attrs)
+    return frame
+
+
+def _pollutants(links: Rows, moves: Moves, used: Consumption, source: np.ndarray, index: pd.Index) -> pd.DataFrame:
+    """Columns for each pollutant that some row has: from its factor, or as given beside given costs."""
+    columns = {}
+    known = {name for factor in used.factors for _, part in factor.shares for name in part.pollutants}
+    kwh = used.amounts_in("kWh") if known else None
+    for name in POLLUTANTS:
+        for number, part in enumerate(PARTS):
+            header = f"{part}_{name}"
+            if not (links.has(header) or name in known):
+                continue
+            values = np.where(moves.method == Method.GIVEN, links.values(header), np.nan)
+            if kwh is not None:
+                rates = np.array([*(factor.pollutant_kg_per_kwh(name) for factor in used.factors), np.nan])
+                values = np.where(moves.method > Method.GIVEN, kwh[number] * rates[used.factor], values)
+            if not np.isnan(values).all():
+                columns[links.headers[header]] = values[source]
+    return pd.DataFrame(columns, index=index)

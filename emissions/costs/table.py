@@ -1,0 +1,141 @@
+"""The cost table: where the emissions toolkit and the timetable design meet."""
+
+from __future__ import annotations
+
+import html
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from emissions import carbon
+from emissions.costs.columns import PARTS
+from emissions.costs.explain import Explanation, explain_rows
+from emissions.costs.rows import Rows, column_name
+from emissions.costs.working import Working
+from emissions.errors import Fault, InputError, did_you_mean, warn
+from emissions.library.labels import describe, listed
+
+_UNITS = {"emissions": None, "energy": "kWh", "fuel": "l", "fuel-mass": "kg"}
+MEASURES = tuple(_UNITS)
+_LABELS = {"energy": "energy used", "fuel": "fuel used", "fuel-mass": "fuel used"}
+
+
+def measure_unit(measure: str) -> str | None:
+    """The unit of energy or fuel that a measure is in, or None for emissions."""
+    if measure not in _UNITS:
+        raise InputError(Fault(f"must be one of {', '.join(MEASURES)}", column="measure", value=measure))
+    return _UNITS[measure]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CostTable:
+    """The cost of each link: `empty_cost` for one empty vehicle, and `load_cost` for what a full payload adds.
+
+    links: the links with duration, payload, costs, scope and gas filled in. Its index is the row of the input; a row
+        with an hourly factor appears once for each window of departure times.
+    fleets: the fleets, with the payloads of their presets.
+    scope, gas: those of all the costs; "mixed" or "unstated" where so.
+    factors: the factors used, with their sources.
+    pollutants: the same rows as `links`, with columns for the air pollutants that some row has; NaN is unknown.
+    measure: "emissions", or "energy", "fuel" or "fuel-mass".
+    """
+
+    links: pd.DataFrame
+    fleets: pd.DataFrame
+    scope: str
+    gas: str
+    factors: pd.DataFrame
+    pollutants: pd.DataFrame
+    _working: Working = field(kw_only=True)
+    measure: str = "emissions"
+
+    @property
+    def label(self) -> str:
+        """What the costs are, in words: "well-to-wheel CO2e"."""
+        return _LABELS.get(self.measure) or describe(self.scope, self.gas)
+
+    def measured_in(self, measure: str) -> CostTable:
+        """The same table in "energy" (kWh), "fuel" (litres) or "fuel-mass" (kg), as used on board."""
+        unit = measure_unit(measure)
+        if measure == self.measure:
+            return self
+        if unit is None:
+            raise InputError("a table in energy or fuel cannot be turned back; compute it again in emissions")
+        used, source = self._working.used, self._working.source
+        failures: list[tuple[np.ndarray, InputError]] = []
+        amounts = used.amounts_in(unit, failures)
+        inputs = Rows(self.links.iloc[np.unique(source, return_index=True)[1]], [])
+        for rows, error in failures:
+            inputs.blame(rows, "energy", error)
+        message = "is known only as emissions, so it cannot be given in energy or fuel"
+        remedy = "Give the row empty_consumption and load_consumption, or compute it from physics."
+        inputs.refuse(np.isnan(used.empty), "empty_cost", message, remedy)
+        if inputs.faults:
+            raise InputError(inputs.faults)
+        fuels = {used.factors[code].name for code in np.unique(used.factor) if code >= 0}
+        kinds = {part.kind for factor in used.factors for _, part in factor.shares} - {""}
+        if len(kinds) > 1 or (unit != "kWh" and len(fuels) > 1):
+            warn(f"the links use different kinds of energy ({listed(sorted(fuels))}); compare them in emissions")
+
+        shown = "kg fuel" if unit == "kg" else unit
+        headers = {column_name(header): header for header in self.links.columns}
+        links = self.links.assign(**{headers[f"{part}_cost"]: amounts[n][source] for n, part in enumerate(PARTS)})
+        links = links.rename(columns={headers[f"{part}_cost"]: f"{part}_cost [{shown}]" for part in PARTS})
+        of_emissions = ("scope", "gas", "empty_cost_se", "load_cost_se")
+        links = links.drop(columns=[headers[name] for name in of_emissions if name in headers])
+        return replace(self, links=links, scope="", gas="", measure=measure)
+
+    def to_frame(self, *, carbon_price: str | carbon.CarbonPrice | None = None) -> pd.DataFrame:
+        """The table as `greenfreight costs` prints it: no blank columns, and with pollutants and money."""
+        frame = self.links.reset_index(drop=True)
+        frame.attrs = {}
+        always = ("fleet", "from", "to", "empty_cost", "load_cost")
+        frame = frame[[name for name in frame if column_name(name) in always or not _is_blank(frame[name])]]
+        extra = {header: values.to_numpy() for header, values in self.pollutants.items()}
+        price = self._price(carbon_price)
+        if price:
+            extra |= {f"{part}_money": frame[f"{part}_cost [kg]"] * price.per_kg for part in PARTS}
+            extra["currency"] = price.currency
+        return frame.assign(**extra)
+
+    def explain(
+        self,
+        fleet: str | None = None,
+        origin: str | None = None,
+        destination: str | None = None,
+        *,
+        carbon_price: str | carbon.CarbonPrice | None = None,
+    ) -> Explanation:
+        """The arithmetic of the links that match, step by step, with units and sources."""
+        chosen = np.ones(len(self.links), dtype=bool)
+        for column, name in (("fleet", fleet), ("from", origin), ("to", destination)):
+            if name is None:
+                continue
+            values = self.links[column]
+            same = values == name
+            chosen &= (same if same.any() else values.str.casefold() == str(name).strip().casefold()).to_numpy()
+            if not chosen.any():
+                remedy = "" if same.any() else did_you_mean(str(name), values.unique())
+                raise InputError(Fault("no link matches", column=column, value=name, remedy=remedy))
+        return explain_rows(self, np.flatnonzero(chosen), self._price(carbon_price))
+
+    def _price(self, price: str | carbon.CarbonPrice | None) -> carbon.CarbonPrice | None:
+        if price is not None and self.measure != "emissions":
+            raise InputError(Fault("applies to emissions, not to energy or fuel", column="carbon_price"))
+        return None if price is None else carbon.carbon_price(price)
+
+    def _heading(self) -> str:
+        return f"Cost table of {len(self.links):,} row{'' if len(self.links) == 1 else 's'}, in {self.label}"
+
+    def __repr__(self) -> str:
+        return f"{self._heading()}\n{self.to_frame().to_string(max_rows=20, index=False, na_rep='')}"
+
+    def _repr_html_(self) -> str:
+        links = self.to_frame().to_html(max_rows=20, index=False, na_rep="", float_format="{:,.6g}".format)
+        sources = self.factors.drop(columns="note").to_html(max_rows=20, index=False) if len(self.factors) else ""
+        return f"<p><b>{html.escape(self._heading())}</b></p>{links}{sources}"
+
+
+def _is_blank(column: pd.Series) -> bool:
+    return bool(column.isna().all() if pd.api.types.is_numeric_dtype(column) else (column == "").all())

@@ -1,0 +1,103 @@
+"""Ready-made vehicles: by physics, or by a published intensity per km or per tonne-km."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+import factors
+from emissions.arguments import Arguments
+from emissions.errors import Fault, InputError, did_you_mean
+from emissions.library import Factors, shipped
+from emissions.library.factor import EMPTY_KM, FULL_KM, TONNE_KM
+from emissions.units import quantity
+from emissions.vehicle import Vehicle
+
+if TYPE_CHECKING:
+    import pint
+
+__all__ = ["Intensity", "preset", "vehicle_preset"]
+
+PRESET_KINDS = ("vehicle", "intensity")
+
+
+@dataclass(frozen=True)
+class Intensity:
+    """A vehicle known by its published emissions: per km empty and full (lorries), or per tonne-km (ships).
+
+    Its emissions are the factor of the same name. A lorry also has the payload that its source assumes, and the
+    energy per km of its fuel, `energy`.
+    """
+
+    name: str
+    description: str
+    source: str
+    energy: str | None = None
+    payload_kg: float | None = None
+    empty_kwh_per_km: float | None = None
+    full_kwh_per_km: float | None = None
+
+    def emissions(self, distance: Any, load: Any, *, scope: str | None = None) -> pint.Quantity:
+        """The CO2e of carrying `load` over `distance`, well-to-wheel unless `scope` is "ttw"."""
+        given = Arguments()
+        km, tonnes = given.array("distance", distance, "km", minimum=0), given.array("load", load, "t", minimum=0)
+        if self.payload_kg and np.any(tonnes * 1000 > self.payload_kg * (1 + 1e-9)):
+            given.refuse("load", f"is above the {self.payload_kg / 1000:g} t that the figures of {self.name} assume")
+        given.check(distance=km, load=tonnes)
+        rates = Factors(scope=scope).get(self.name).rates
+        if self.payload_kg:
+            per_km = rates[EMPTY_KM] + (rates[FULL_KM] - rates[EMPTY_KM]) * tonnes * 1000 / self.payload_kg
+        else:
+            per_km = rates[TONNE_KM] * tonnes
+        return quantity(per_km * km, "kg CO2e")
+
+    def _repr_html_(self) -> str:
+        found: pd.DataFrame = Factors().search(self.name)
+        return found[found["name"] == self.name].to_html(index=False)
+
+
+def preset(name: str) -> Vehicle | Intensity:
+    """A shipped vehicle, such as "truck-40t" or "ship:container". `Factors().search("presets")` lists them."""
+    entry = shipped.entry_for(str(name))
+    if entry is None or entry.kind not in PRESET_KINDS:
+        remedy = f"{did_you_mean(str(name), shipped.names(*PRESET_KINDS))} `greenfreight factors presets` lists them."
+        raise InputError(Fault("unknown preset", column="preset", value=name, remedy=remedy.strip()))
+    return _built(entry)
+
+
+def vehicle_preset(name: str) -> Vehicle:
+    """As `preset`, for a calculation that needs the physics of the vehicle."""
+    found = preset(name)
+    if isinstance(found, Intensity):
+        remedy = f"These have physics: {', '.join(shipped.names('vehicle'))}."
+        message = "is a published intensity, with no mass or drag"
+        raise InputError(Fault(message, column="preset", value=name, remedy=remedy))
+    return found
+
+
+def runs_on(name: str) -> str:
+    """Whether a preset's efficiency is that of an engine ("fuel") or of a motor ("electricity")."""
+    return "electricity" if factors.entries()[name].energy == "electricity" else "fuel"
+
+
+@cache
+def _built(entry: factors.Entry) -> Vehicle | Intensity:
+    figures = factors.figures()[entry.name]
+    energy = entry.energy if entry.energy in factors.entries() else None
+    if entry.kind == "vehicle":
+        values = {f.figure: quantity(f.value, f.unit) if f.unit else f.value for f in figures}
+        return Vehicle(**values, energy=energy, name=entry.name, source=shipped.citations(figures))
+    numbers = {figure.figure: figure.value for figure in figures}
+    return Intensity(
+        entry.name,
+        entry.description,
+        shipped.citations(figures),
+        energy,
+        payload_kg=numbers["payload"] * 1000 if "payload" in numbers else None,
+        empty_kwh_per_km=numbers.get("empty_energy"),
+        full_kwh_per_km=numbers.get("full_energy"),
+    )
