@@ -1,0 +1,50 @@
+"""greenfreight costs: a scenario's cost table as CSV, or the arithmetic behind it."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+
+MEASURES = ("emissions", "energy", "fuel", "fuel-mass")
+
+
+def register(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser(
+        "costs",
+        help="print a scenario's cost table as CSV",
+        description="Print the links with empty_cost (one empty vehicle) and load_cost (what a full payload adds) "
+        "filled in. The scenario needs no demands or fleet sizes for this.",
+    )
+    parser.add_argument("scenario", metavar="SCENARIO", help="a folder, an .xlsx workbook or example:NAME")
+    parser.add_argument(
+        "--factors", metavar="FILE", action="append", help="your own factors; may be repeated, and a later file wins"
+    )
+    parser.add_argument("--scope", choices=("wtw", "ttw"), help="well-to-wheel (the default) or tank-to-wheel")
+    parser.add_argument(
+        "--measure",
+        choices=MEASURES,
+        default="emissions",
+        help="give the costs in kg emitted, kWh, or litres or kg of fuel",
+    )
+    parser.add_argument("--carbon-price", metavar="PRICE", help='add the costs in money, at a price such as "80 EUR/t"')
+    parser.add_argument("--explain", action="store_true", help="show the arithmetic step by step, with sources")
+    parser.add_argument("--fleet", help="explain only this fleet's links")
+    parser.add_argument("--from", dest="origin", metavar="TERMINAL", help="explain only the links from here")
+    parser.add_argument("--to", dest="destination", metavar="TERMINAL", help="explain only the links to here")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from design.scenario import load_costs
+    from emissions.errors import Fault, InputError
+    from emissions.tables import csv_text
+
+    chosen = (args.fleet, args.origin, args.destination)
+    if any(chosen) and not args.explain:
+        raise InputError(Fault("--fleet, --from and --to choose the links to explain", remedy="Add --explain."))
+    costs = load_costs(args.scenario, factors=args.factors, scope=args.scope, measure=args.measure)
+    if args.explain:
+        print(costs.explain(*chosen, carbon_price=args.carbon_price))
+    else:
+        sys.stdout.write(csv_text(costs.to_frame(carbon_price=args.carbon_price)))
+    return 0

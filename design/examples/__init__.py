@@ -1,0 +1,70 @@
+"""The shipped example scenarios. `design.scenario.load("example:NAME")` opens one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from emissions.errors import Fault, InputError, did_you_mean
+
+__all__ = ["EXAMPLES", "Example", "find_example"]
+
+_HERE = Path(__file__).parent
+
+
+@dataclass(frozen=True)
+class Example:
+    """An example is the files of one folder, with some of them replaced, so that shared tables are stored once."""
+
+    name: str
+    summary: str
+    folder: str
+    replaced: tuple[tuple[str, str | None], ...] = ()
+
+    def files(self) -> dict[str, Path]:
+        """The stored file for each name in the scenario's folder. A file replaced by None is left out."""
+        folder = _HERE / self.folder
+        files = {path.name: path for path in sorted(folder.iterdir()) if path.is_file()}
+        for name, stored in self.replaced:
+            if stored is None:
+                del files[name]
+            else:
+                files[name] = folder / stored
+        return files
+
+
+def _corridor(demands: int, draw: int) -> Example:
+    replaced = []
+    if (demands, draw) != (10, 1):
+        replaced.append(("demands.csv", f"variants/demands-{demands}_{draw}.csv"))
+    if demands > 10:
+        replaced.append(("fleets.csv", f"variants/fleets-{demands}.csv"))
+    summary = f"The corridor with {demands} demands, set {draw}"
+    return Example(f"corridor-{demands}_{draw}", summary, "corridor", tuple(replaced))
+
+
+_ROAD_ONLY = (
+    ("fleets.csv", "variants/fleets-road.csv"),
+    ("links.csv", "variants/links-road.csv"),
+    ("transfers.csv", None),
+)
+
+EXAMPLES = {
+    example.name: example
+    for example in (
+        Example("tiny", "Three terminals, a train and a truck: small enough to follow by hand", "tiny"),
+        Example("corridor", "The Poland–Czechia–Austria rail corridor of Bauer, Bektaş and Crainic", "corridor"),
+        Example("norway", "One carrier's containers on Norway's road, rail and sea network", "norway"),
+        Example("norway-road", "The same freight by road only, for comparison", "norway", _ROAD_ONLY),
+        *(_corridor(demands, draw) for demands in (5, 10, 15, 40) for draw in range(1, 6)),
+    )
+}
+
+
+def find_example(name: str) -> Example:
+    """The example of this name, in any letter case; `corridor/5_1` finds `corridor-5_1`."""
+    key = name.strip().casefold().removeprefix("example:").replace("/", "-")
+    if key not in EXAMPLES:
+        remedy = f"{did_you_mean(key, EXAMPLES)} `greenfreight example` lists them all.".strip()
+        raise InputError(Fault(f"there is no example called '{name}'", remedy=remedy))
+    return EXAMPLES[key]

@@ -1,0 +1,6 @@
+"""A scenario: the network, its fleets and its freight, read from files or DataFrames, checked and priced."""
+
+from design.scenario.core import Scenario, load, load_costs
+from design.scenario.names import stops
+
+__all__ = ["Scenario", "load", "load_costs", "stops"]

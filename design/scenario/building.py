@@ -1,0 +1,170 @@
+"""From located tables to checked inputs and their cost table. Every way of making a scenario comes through here."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import os
+import tempfile
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from design.scenario.advice import advise
+from design.scenario.checks import cross_faults, missing_vehicles, oversized
+from design.scenario.names import resolve_names
+from design.scenario.restoring import restore_blanks
+from design.scenario.rows import Tables, add_new
+from design.scenario.schema import TABLES
+from design.scenario.settings import Entry, Settings, check_scope, check_settings
+from design.scenario.sources import Source, account_for_parts
+from design.scenario.traces import relocated, trace_paths, write_files
+from emissions.costs import CostTable, price_links
+from emissions.errors import Fault, InputError
+from emissions.library import Factors
+from emissions.tables import empty_table, read_table, read_tables
+
+FactorSource = str | os.PathLike[str] | pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """All that a scenario was made from, checked but not priced, so that it can be saved or priced again."""
+
+    settings: Settings
+    tables: Tables
+    factors: tuple[pd.DataFrame, ...]
+    traces: dict[str, bytes]
+    folder: Path
+    paths: tuple[Path, ...]
+
+
+def assemble(
+    source: Source,
+    *,
+    frames: Mapping[str, Any] | None = None,
+    factors: FactorSource | Sequence[FactorSource] | None = None,
+    scope: str | None = None,
+    required: Iterable[str] = (),
+    faults: list[Fault] | None = None,
+    costs_in: str | None = None,
+    base: tuple[Inputs, CostTable] | None = None,
+) -> tuple[Inputs, CostTable]:
+    """Read, check and price. Tables come from `source` or `frames`, and whatever neither names from `base`.
+
+    With `costs_in`, the aim is only a cost table in that measure, which needs no fleet sizes.
+    """
+    faults = [] if faults is None else faults
+    frames = frames or {}
+    settings = _settings(source, scope, faults)
+    earlier = base[0] if base else Inputs(settings, {}, (), {}, source.folder or Path.cwd(), ())
+
+    tables = {name: table.copy() for name, table in earlier.tables.items() if name not in frames}
+    tables |= read_tables({name: (place, TABLES[name]) for name, place in source.tables.items()}, faults)
+    tables |= _read_frames(frames, faults)
+    for name in ("fleets", "links"):
+        if name in tables and not len(tables[name]) and not _at_fault(tables[name], faults):
+            faults.append(Fault(f"there are no {name}", tables[name].attrs["file"], remedy="Add at least one row."))
+        if base and frames.get(name) is not None and name in tables:
+            restore_blanks(name, tables[name], earlier.tables[name], getattr(base[1], name))
+
+    extra = [] if factors is None else list(factors) if isinstance(factors, list | tuple) else [factors]
+    own = [*earlier.factors, *([tables.pop("factors")] if "factors" in tables else [])]
+    own += [read_table(given, TABLES["factors"], faults=faults) for given in extra]
+    tables |= {name: _empty(name, source) for name in TABLES if name not in tables and name != "factors"}
+
+    traces = trace_paths(tables["links"], earlier.folder, earlier.traces)
+    used = [*traces.values(), *(Path(given).absolute() for given in [*extra, *frames.values()] if _is_path(given))]
+    if source.folder:
+        account_for_parts(source, required, used, faults)
+    resolve_names(tables, faults)
+    add_new(faults, cross_faults(tables, settings, faults))
+    if costs_in is None:
+        add_new(faults, missing_vehicles(tables["fleets"], faults))
+    pricing = faults.copy()
+    costs = _price(tables, Factors(own, scope=settings.scope, faults=pricing), settings, earlier, pricing, costs_in)
+    add_new(faults, pricing[len(faults) :])
+    add_new(
+        faults,
+        oversized(tables if faults or costs is None else tables | {"links": costs.links}, settings.period_h),
+    )
+    if faults or costs is None:
+        raise InputError(_in_order(faults, tables))
+
+    advise(tables, costs.links, settings)
+    kept = {name: data for name, data in earlier.traces.items() if name in set(tables["links"]["trace"])}
+    kept |= {name: path.read_bytes() for name, path in traces.items() if path.is_file()}
+    paths = tuple(dict.fromkeys([*earlier.paths, *source.paths, *used]))
+    return Inputs(settings, tables, tuple(own), kept, earlier.folder, paths), costs
+
+
+def _is_path(given: object) -> bool:
+    return isinstance(given, str | os.PathLike)
+
+
+def _at_fault(table: pd.DataFrame, faults: list[Fault]) -> bool:
+    return any(fault.file == table.attrs["file"] for fault in faults)
+
+
+def _settings(source: Source, scope: str | None, faults: list[Fault]) -> Settings:
+    settings = Settings() if source.entries is None else check_settings(source.entries, source.settings_file, faults)
+    chosen = settings.scope if scope is None else check_scope(Entry("scope", scope), faults)
+    return dataclasses.replace(settings, name=settings.name or source.name, scope=chosen)
+
+
+def _read_frames(frames: Mapping[str, Any], faults: list[Fault]) -> Tables:
+    tables = {}
+    for name, given in frames.items():
+        if _is_path(given):
+            tables[name] = read_table(given, TABLES[name], faults=faults)
+        elif isinstance(given, pd.DataFrame):
+            if len(given.columns):
+                tables[name] = read_table(given, TABLES[name], label=name, faults=faults)
+            elif name in ("fleets", "links"):
+                faults.append(Fault("this table is empty", column=name, remedy="Add at least one row."))
+        elif given is not None or name in ("fleets", "links"):
+            faults.append(Fault(f"needs a DataFrame, not {type(given).__name__}", column=name))
+    return tables
+
+
+def _empty(name: str, source: Source) -> pd.DataFrame:
+    table = _no_rows(name).copy()
+    table.attrs["file"] = source.label(name)
+    return table
+
+
+@cache
+def _no_rows(name: str) -> pd.DataFrame:
+    return empty_table(TABLES[name])
+
+
+def _price(
+    tables: Tables, factors: Factors, settings: Settings, earlier: Inputs, faults: list[Fault], costs_in: str | None
+) -> CostTable | None:
+    links, fleets = tables["links"], tables["fleets"]
+    if not len(links) or not len(fleets):
+        return None
+    horizon_h, period_h = (None, None) if math.isnan(settings.horizon_h) else (settings.horizon_h, settings.period_h)
+    measure = costs_in or "emissions"
+    price = partial(
+        price_links, horizon_h=horizon_h, period_h=period_h, faults=faults, measure=measure, timetabled=costs_in is None
+    )
+    if not earlier.traces:
+        return price(links, fleets, factors, folder=earlier.folder)
+    with tempfile.TemporaryDirectory() as scratch:
+        moved, files = relocated(links, earlier.traces, earlier.folder)
+        write_files(Path(scratch), files)
+        return price(moved, fleets, factors, folder=scratch)
+
+
+def _in_order(faults: list[Fault], tables: Tables) -> list[Fault]:
+    """The faults of the settings and the folder, then those of each table by row."""
+    files = [tables[name].attrs["file"] for name in TABLES if name in tables]
+    distinct = {str(fault): fault for fault in faults}.values()
+    return sorted(
+        distinct, key=lambda fault: (files.index(fault.file), fault.row or 0) if fault.file in files else (-1, 0)
+    )

@@ -1,0 +1,191 @@
+"""The Scenario, and the ways to make one."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from design.scenario.building import FactorSource, Inputs, assemble
+from design.scenario.saving import save_inputs
+from design.scenario.schema import REQUIRED_TABLES, TABLES
+from design.scenario.settings import Entry
+from design.scenario.sources import Source, locate
+from emissions.costs import CostTable
+from emissions.errors import Fault, InputError, did_you_mean
+
+_SETTING_ARGUMENTS = ("horizon", "period", "name", "scope")
+
+# Saved plans record the fingerprint, so this list is part of the format. A new column may join it: one that is blank
+# or false throughout adds nothing to the hash.
+_FINGERPRINTED = {
+    "fleets": ("fleet", "vehicles", "payload [t]", "volume [m^3]", "hired"),
+    "links": (
+        *("fleet", "from", "to", "duration [h]", "distance [km]", "speed [km/h]", "payload [t]"),
+        *("depart_from [h]", "depart_until [h]", "empty_cost [kg]", "load_cost [kg]", "max_departures"),
+    ),
+    "demands": ("demand", "from", "to", "available [h]", "weight [t]", "volume [m^3]", "time_value", "max_transit [h]"),
+    "services": ("service", "fleet", "stops", "min_frequency", "max_frequency"),
+    "transfers": ("terminal", "from_fleet", "to_fleet", "duration [h]", "cost [kg/t]"),
+    "restrictions": ("terminal", "fleet", "rule", "start [h]", "end [h]"),
+    "terminals": ("terminal", "latitude", "longitude"),
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scenario:
+    """A checked and priced network with its freight. Make one with `load` or `Scenario.from_frames`.
+
+    Each table has all its columns, with the unit in the header, and is indexed by the row numbers of its source.
+    Times are as stated, not yet rounded to periods. To change anything, use `replace`, which checks and prices again.
+    """
+
+    name: str
+    horizon_h: float
+    period_h: float
+    periods: int
+    costs: CostTable
+    fleets: pd.DataFrame
+    links: pd.DataFrame
+    demands: pd.DataFrame
+    services: pd.DataFrame
+    transfers: pd.DataFrame
+    restrictions: pd.DataFrame
+    terminals: pd.DataFrame
+    paths: tuple[Path, ...]
+    _inputs: Inputs = field(kw_only=True)
+
+    @classmethod
+    def from_frames(
+        cls,
+        *,
+        horizon: object,
+        period: object,
+        fleets: pd.DataFrame,
+        links: pd.DataFrame,
+        demands: pd.DataFrame | None = None,
+        services: pd.DataFrame | None = None,
+        transfers: pd.DataFrame | None = None,
+        restrictions: pd.DataFrame | None = None,
+        factors: FactorSource | Sequence[FactorSource] | None = None,
+        terminals: pd.DataFrame | None = None,
+        scope: str | None = None,
+        name: str = "",
+    ) -> Scenario:
+        """Build a scenario from DataFrames with the columns of its files; `horizon` and `period` are as "168 h"."""
+        settings = {"horizon": horizon, "period": period, "name": name, "scope": scope}
+        tables = {
+            "fleets": fleets,
+            "links": links,
+            "demands": demands,
+            "services": services,
+            "transfers": transfers,
+            "restrictions": restrictions,
+            "terminals": terminals,
+        }
+        source = Source(entries=[Entry(key, value) for key, value in settings.items()], kind="argument")
+        return _scenario(*assemble(source, frames=tables, factors=factors))
+
+    def replace(self, **changes: Any) -> Scenario:
+        """A new scenario with some arguments of `from_frames` changed. `factors` adds to the present ones.
+
+        An edited copy of `links` or `fleets` may be passed back: the figures that were computed for it are computed
+        afresh, unless you changed them.
+        """
+        known = (*_SETTING_ARGUMENTS, *TABLES)
+        if unknown := [key for key in changes if key not in known]:
+            listing = f"The arguments are {', '.join(known)}."
+            raise InputError(
+                Fault("unknown argument", column=key, remedy=did_you_mean(key, known) or listing) for key in unknown
+            )
+        settings = self._inputs.settings.written() | {key: changes[key] for key in _SETTING_ARGUMENTS if key in changes}
+        source = Source(entries=[Entry(key, value) for key, value in settings.items()], kind="argument")
+        frames = {key: value for key, value in changes.items() if key in TABLES and key != "factors"}
+        return _scenario(
+            *assemble(source, frames=frames, factors=changes.get("factors"), base=(self._inputs, self.costs))
+        )
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write the scenario to a new folder, or to one workbook if `path` ends in .xlsx. Nothing is overwritten."""
+        return save_inputs(self._inputs, self.costs, Path(path))
+
+    @property
+    def fingerprint(self) -> str:
+        """SHA-256 of the cycle and the priced tables, to 12 digits. File form, units and the name play no part."""
+        digest = hashlib.sha256(f"{self.horizon_h:.12g} {self.period_h:.12g}".encode())
+        for name, headers in _FINGERPRINTED.items():
+            table = getattr(self, name)
+            for header in headers if len(table) else ():
+                cells = [_cell_text(value) for value in table[header].tolist()]
+                if any(cells):
+                    digest.update("\0".join(["", name, header, *cells]).encode(errors="backslashreplace"))
+        return digest.hexdigest()
+
+    def __repr__(self) -> str:
+        terminals = {*self.links["from"].tolist(), *self.links["to"].tolist()}
+        counts = {"terminal": terminals, "fleet": self.fleets, "link row": self.links, "demand": self.demands}
+        sizes = ", ".join(f"{len(items)} {noun}{'' if len(items) == 1 else 's'}" for noun, items in counts.items())
+        name = f" {self.name!r}" if self.name else ""
+        return f"<Scenario{name}: {sizes}; a cycle of {self.horizon_h:g} h in periods of {self.period_h:g} h>"
+
+
+def load(
+    source: str | os.PathLike[str],
+    *,
+    factors: FactorSource | Sequence[FactorSource] | None = None,
+    scope: str | None = None,
+) -> Scenario:
+    """Read, check and price a scenario: a folder, an .xlsx workbook or "example:NAME".
+
+    `factors` (files or DataFrames) override the scenario's own and the shipped ones. `scope` is "wtw" or "ttw".
+    Raises InputError with every fault found.
+    """
+    faults: list[Fault] = []
+    found = locate(source, faults)
+    return _scenario(*assemble(found, factors=factors, scope=scope, required=REQUIRED_TABLES, faults=faults))
+
+
+def load_costs(
+    source: str | os.PathLike[str],
+    *,
+    factors: FactorSource | Sequence[FactorSource] | None = None,
+    scope: str | None = None,
+    measure: str = "emissions",
+) -> CostTable:
+    """The cost table of a scenario, which for this needs neither demands nor fleet sizes. Otherwise as `load`.
+
+    `measure` is "emissions" (kg), "energy" (kWh), "fuel" (litres) or "fuel-mass" (kg).
+    """
+    faults: list[Fault] = []
+    found = locate(source, faults)
+    return assemble(found, factors=factors, scope=scope, required=("fleets", "links"), faults=faults, costs_in=measure)[
+        1
+    ]
+
+
+def _scenario(inputs: Inputs, costs: CostTable) -> Scenario:
+    settings = inputs.settings
+    plain = ("demands", "services", "transfers", "restrictions", "terminals")
+    return Scenario(
+        name=settings.name,
+        horizon_h=settings.horizon_h,
+        period_h=settings.period_h,
+        periods=round(settings.horizon_h / settings.period_h),
+        costs=costs,
+        fleets=costs.fleets,
+        links=costs.links,
+        paths=inputs.paths,
+        _inputs=inputs,
+        **{name: inputs.tables[name] for name in plain},
+    )
+
+
+def _cell_text(value: str | float | bool) -> str:
+    if isinstance(value, str):
+        return value
+    return "" if value is False or pd.isna(value) else f"{value + 0.0:.12g}"

@@ -1,0 +1,121 @@
+"""What a scenario holds: each table, column and setting, declared once. Validation and docs/files.md follow this."""
+
+from __future__ import annotations
+
+from emissions.costs import FLEETS, LINKS
+from emissions.library import FACTORS
+from emissions.tables import Column, TableSpec
+
+FORMAT = 1
+"""The newest scenario format that this release reads, and the one that it writes."""
+
+MOST_PERIODS = 100_000
+"""Periods in one cycle. A week in minutes is 10,080."""
+
+MOST_PERIODS_IN_A_TIME = 1_000_000
+LONGEST_TIME_H = 100_000.0
+SHORTEST_PERIOD_H = 1 / 3600
+LARGEST_AMOUNT = 1e12
+"""Of a weight, volume, count or cost, in the unit of its column. Solvers lose all precision not far above."""
+
+LARGEST_SETTINGS_BYTES = 100_000
+
+SETTINGS = {
+    "format": "The version of these file formats. Leave it at 1; without it, 1 is assumed.",
+    "horizon": 'Required. The length of the cycle, such as `"168 h"` or `"1 week"`: a whole number of periods.',
+    "period": 'Required. The time step, such as `"2 h"` or `"30 min"`. Vehicles depart at the start of a period.',
+    "name": "The title of reports. By default, the name of the folder or workbook.",
+    "scope": "`wtw` (well-to-wheel, the default) or `ttw` (tank-to-wheel). `--scope` overrides it.",
+    "notes": "Any text, for your own use.",
+}
+
+DEMANDS = TableSpec(
+    "demands",
+    (
+        Column("demand", "text", required=True, doc="A name of its own."),
+        Column("from", "text", required=True, doc="The terminal where the freight starts."),
+        Column("to", "text", required=True, doc="The terminal where it is delivered."),
+        Column("available", "time", unit="h", required=True, minimum=0, doc="When it is ready, in every cycle."),
+        Column("weight", "quantity", unit="t", required=True, above=0, doc="Its weight."),
+        Column("volume", "quantity", unit="m^3", minimum=0, doc="The room it takes. Blank: none."),
+        Column("time_value", "number", default=1.0, minimum=0, doc="The weight of a tonne-hour in the time value."),
+        Column(
+            "max_transit",
+            "quantity",
+            unit="h",
+            above=0,
+            doc="All of it is delivered within this time of `available`. Blank: no deadline.",
+        ),
+    ),
+    doc="The freight to carry in each cycle. A demand may be split, and may take several cycles.",
+)
+
+SERVICES = TableSpec(
+    "services",
+    (
+        Column("service", "text", required=True, doc="A name of its own."),
+        Column("fleet", "text", required=True, doc="The fleet that runs it."),
+        Column("stops", "text", required=True, doc="Terminals in order, as `A > B > C`. Each leg needs a link."),
+        Column("min_frequency", "integer", default=0, minimum=0, doc="The fewest vehicles per cycle."),
+        Column("max_frequency", "integer", minimum=0, doc="The most vehicles per cycle. Blank: no limit."),
+    ),
+    doc="Runs over one or more links. A fleet that has services runs only those. The vehicle goes on from each stop "
+    "at once, and freight may board or leave at any stop.",
+)
+
+TRANSFERS = TableSpec(
+    "transfers",
+    (
+        Column("terminal", "text", required=True, doc="Where the freight changes fleet."),
+        Column("from_fleet", "text", required=True, doc="The fleet that it leaves."),
+        Column("to_fleet", "text", required=True, doc="The fleet that it joins. The other way needs its own row."),
+        Column("duration", "quantity", unit="h", required=True, minimum=0, doc="How long the change takes."),
+        Column("cost", "quantity", unit="kg CO2e/t", default=0.0, minimum=0, doc="Emissions of handling the freight."),
+    ),
+    doc="Freight may change fleet wherever two fleets meet. A transfer that is not listed is instant and free.",
+)
+
+RESTRICTIONS = TableSpec(
+    "restrictions",
+    (
+        Column("terminal", "text", required=True, doc="Where the rule holds."),
+        Column("fleet", "text", doc="The fleet that it binds. Blank: every fleet."),
+        Column(
+            "rule",
+            "text",
+            required=True,
+            choices=("no_storage", "no_parking"),
+            doc="`no_storage`: freight may wait only aboard a parked vehicle, and may not go from one transfer "
+            "straight into another. `no_parking`: vehicles may not wait.",
+        ),
+        Column("start", "time", unit="h", minimum=0, doc="Blank: the start of the cycle."),
+        Column("end", "time", unit="h", minimum=0, doc="Blank: the end of the cycle. Before `start`, it wraps round."),
+    ),
+    doc="Bans on waiting. A rule covers the periods that begin in start ≤ t < end.",
+)
+
+TERMINALS = TableSpec(
+    "terminals",
+    (
+        Column("terminal", "text", required=True, doc="The name that the links use."),
+        Column(
+            "latitude", "number", unit="deg", aliases=("lat",), minimum=-90, maximum=90, doc="Decimal degrees north."
+        ),
+        Column(
+            "longitude", "number", unit="deg", aliases=("lon",), minimum=-180, maximum=180, doc="Decimal degrees east."
+        ),
+    ),
+    doc="Positions for the map. They change no result.",
+)
+
+TABLES: dict[str, TableSpec] = {
+    "fleets": FLEETS,
+    "links": LINKS,
+    "demands": DEMANDS,
+    "services": SERVICES,
+    "transfers": TRANSFERS,
+    "restrictions": RESTRICTIONS,
+    "factors": FACTORS,
+    "terminals": TERMINALS,
+}
+REQUIRED_TABLES = ("fleets", "links", "demands")

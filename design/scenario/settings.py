@@ -1,0 +1,137 @@
+"""The keys of scenario.toml, or of a workbook's `scenario` sheet."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from design.scenario.schema import FORMAT, LONGEST_TIME_H, MOST_PERIODS, SETTINGS, SHORTEST_PERIOD_H
+from emissions.errors import Fault, InputError, did_you_mean
+from emissions.units import magnitude
+
+SCOPES = ("wtw", "ttw")
+_EXAMPLES = {"horizon": "168 h", "period": "2 h"}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One key with its value, and where it was written."""
+
+    key: str
+    value: object
+    file: str | None = None
+    row: int | None = None
+
+    def fault(self, message: str, remedy: str | None = None) -> Fault:
+        return Fault(message, self.file, self.row, self.key, self.value, remedy)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Checked settings. A time is NaN if it was at fault, so that the other checks can still run."""
+
+    horizon_h: float = math.nan
+    period_h: float = math.nan
+    name: str = ""
+    scope: str | None = None
+    notes: str = ""
+
+    def written(self) -> dict[str, int | str]:
+        """The keys and values to save."""
+        values: dict[str, int | str | None] = {
+            "format": FORMAT,
+            "horizon": _hours_text(self.horizon_h),
+            "period": _hours_text(self.period_h),
+            "name": self.name,
+            "scope": self.scope,
+            "notes": self.notes,
+        }
+        return {key: value for key, value in values.items() if value}
+
+
+def _hours_text(hours: float) -> str:
+    minutes = round(hours * 60)
+    if not hours.is_integer() and minutes / 60 == hours:
+        return f"{minutes} min"
+    return f"{repr(hours).removesuffix('.0')} h"
+
+
+def check_settings(entries: Iterable[Entry], file: str | None, faults: list[Fault]) -> Settings:
+    """Check the entries, adding to `faults`. A newer format raises at once, as nothing else could be trusted."""
+    given: dict[str, Entry] = {}
+    misspelt = ""
+    for entry in entries:
+        key = entry.key.strip().casefold()
+        if key in given:
+            faults.append(entry.fault("this key is given twice", "Keep one."))
+        elif key in SETTINGS:
+            given[key] = entry
+        else:
+            hint = did_you_mean(key, SETTINGS)
+            misspelt += hint
+            remedy = hint or f"The keys are {', '.join(SETTINGS)}."
+            faults.append(Fault(f"unknown key '{entry.key}'", entry.file, entry.row, remedy=remedy))
+    if "format" in given:
+        _check_format(given["format"], faults)
+
+    times = dict.fromkeys(_EXAMPLES, math.nan)
+    for key, example in _EXAMPLES.items():
+        if key in given:
+            times[key] = _hours(given[key], example, faults)
+        elif f"'{key}'" not in misspelt:
+            faults.append(Fault(f"the key '{key}' is missing", file, remedy=f'Add it, as in {key} = "{example}".'))
+    if problem := _cycle_problem(times["horizon"], times["period"]):
+        faults.append(given["horizon"].fault(*problem))
+        times = dict.fromkeys(times, math.nan)
+
+    text = {key: str(entry.value).strip() for key, entry in given.items() if entry.value is not None}
+    scope = check_scope(given["scope"], faults) if text.get("scope") else None
+    return Settings(times["horizon"], times["period"], text.get("name", ""), scope, text.get("notes", ""))
+
+
+def check_scope(entry: Entry, faults: list[Fault]) -> str | None:
+    scope = str(entry.value).strip().casefold()
+    if scope in SCOPES:
+        return scope
+    faults.append(entry.fault("unknown scope", "Use wtw (well-to-wheel) or ttw (tank-to-wheel)."))
+    return None
+
+
+def _check_format(entry: Entry, faults: list[Fault]) -> None:
+    text = str(entry.value).strip().removesuffix(".0")
+    version = int(text) if text.isdecimal() and len(text) < 10 else 0
+    if version > FORMAT:
+        message = f"this release of greenfreight reads formats up to {FORMAT}"
+        raise InputError(entry.fault(message, "Upgrade greenfreight to open this scenario."))
+    if version < 1:
+        faults.append(entry.fault("not a format number", f"Write format = {FORMAT}."))
+
+
+def _hours(entry: Entry, example: str, faults: list[Fault]) -> float:
+    remedy = f'Write a time with its unit, as in {entry.key} = "{example}".'
+    try:
+        hours = magnitude(entry.value, "h", entry.key)
+    except InputError as error:
+        faults += [entry.fault(found.message, remedy) for found in error.faults]
+        return math.nan
+    if not isinstance(hours, float) or not hours > 0:
+        faults.append(entry.fault("must be one time, above zero", remedy))
+    elif not SHORTEST_PERIOD_H * (1 - 1e-9) <= hours <= LONGEST_TIME_H:
+        faults.append(entry.fault(f"must lie between the limits of 1 s and {LONGEST_TIME_H:,.0f} h", remedy))
+    else:
+        return float(hours)
+    return math.nan
+
+
+def _cycle_problem(horizon_h: float, period_h: float) -> tuple[str, str] | None:
+    periods = horizon_h / period_h
+    if math.isnan(periods):
+        return None
+    if round(periods) > MOST_PERIODS:
+        message = f"makes {periods:,.0f} periods of {period_h:g} h, and the limit is {MOST_PERIODS:,}"
+        return message, "Lengthen the period or shorten the horizon."
+    if round(periods) < 1 or not math.isclose(periods, round(periods), rel_tol=1e-12, abs_tol=1e-9):
+        remedy = f"Change the period, or make the horizon {math.ceil(periods) * period_h:.10g} h."
+        return f"is not a whole number of periods of {period_h:.10g} h", remedy
+    return None
