@@ -15,6 +15,8 @@ from design.scenario.rows import rows
 
 _KEYS = {"links": ("fleet", "from", "to"), "fleets": ("fleet",)}
 _COSTS = ("empty_cost [kg]", "load_cost [kg]")
+_LABELS = ("scope", "gas")
+_WINDOW = ("depart_from [h]", "depart_until [h]")  # rows that an hourly factor has split stay apart
 
 
 def restore_blanks(name: str, edited: pd.DataFrame, original: pd.DataFrame, filled: pd.DataFrame) -> None:
@@ -24,10 +26,10 @@ def restore_blanks(name: str, edited: pd.DataFrame, original: pd.DataFrame, fill
     keys = _KEYS[name]
     source = original.loc[filled.index]
     groups: list[tuple[tuple[str, ...], tuple[str, ...]]] = [
-        ((header,), ()) for header in filled.columns if header in edited and header not in (*_COSTS, "scope", "gas")
+        ((header,), ()) for header in filled.columns if header in edited and header not in (*_COSTS, *_LABELS, *_WINDOW)
     ]
     if name == "links":
-        groups.append((_COSTS, ("scope", "gas")))  # the two costs stand or fall together, with their labels
+        groups.append((_COSTS, _LABELS))  # the two costs stand or fall together, with their labels
     for headers, labels in groups:
         computed = _blank(source[headers[0]]) & ~_blank(filled[headers[0]])
         if computed.any():

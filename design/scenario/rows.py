@@ -15,6 +15,8 @@ Tables = dict[str, pd.DataFrame]
 
 def rows(table: pd.DataFrame, *headers: str) -> Iterator[tuple[Any, ...]]:
     """The row number that the user sees, followed by the values under `headers`."""
+    if not len(table):
+        return iter(())  # taking columns is what costs, and most optional tables are empty
     return zip(table.index.tolist(), *(table[header].tolist() for header in headers), strict=True)
 
 
