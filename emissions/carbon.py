@@ -92,6 +92,5 @@ def co2_equivalent(
         "N2O": given.array("n2o", n2o, "kg"),
     }
     given.check(**masses)
-    return quantity(
-        sum(kg * warming_potential(gas, report=report, years=years) for gas, kg in masses.items()), "kg CO2e"
-    )
+    total = sum(kg * warming_potential(gas, report=report, years=years) for gas, kg in masses.items())
+    return quantity(total, "kg CO2e", like=[co2, ch4, n2o])

@@ -53,7 +53,7 @@ class Intensity:
             per_km = rates[EMPTY_KM] + (rates[FULL_KM] - rates[EMPTY_KM]) * tonnes * 1000 / self.payload_kg
         else:
             per_km = rates[TONNE_KM] * tonnes
-        return quantity(per_km * km, "kg CO2e")
+        return quantity(per_km * km, "kg CO2e", like=[distance, load])
 
     def _repr_html_(self) -> str:
         found: pd.DataFrame = Factors().search(self.name)
@@ -89,7 +89,7 @@ def _built(entry: factors.Entry) -> Vehicle | Intensity:
     figures = factors.figures()[entry.name]
     energy = entry.energy if entry.energy in factors.entries() else None
     if entry.kind == "vehicle":
-        values = {f.figure: quantity(f.value, f.unit) if f.unit else f.value for f in figures}
+        values = {f.figure: f"{f.value:e} {f.unit}" if f.unit else f.value for f in figures}
         return Vehicle(**values, energy=energy, name=entry.name, source=shipped.citations(figures))
     numbers = {figure.figure: figure.value for figure in figures}
     return Intensity(

@@ -32,6 +32,7 @@ def register(commands: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from emissions.library import Factors
+    from emissions.library.shipped import entry_for
     from emissions.tables import csv_text
 
     library, query = Factors(args.factors, scope=args.scope), " ".join(args.words)
@@ -45,14 +46,30 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(Fault(f"no factor or preset matches '{query}'", remedy=remedy))
     if args.csv:
         sys.stdout.write(csv_text(found))
-    else:
-        few = found["description"].nunique() <= MOST_IN_FULL and found["name"].nunique() <= 4 * MOST_IN_FULL
-        print("\n".join(_in_full(found) if few else _in_brief(found)))
+        return 0
+    named = entry_for(query)
+    exact = found["description"] == (named.description if named else None)
+    if found["description"].nunique() <= MOST_IN_FULL and found["name"].nunique() <= 4 * MOST_IN_FULL:
+        exact[:] = True
+    print("\n".join([*_in_full(found[exact]), *_in_brief(found[~exact]), *_sources(found)]))
     return 0
 
 
-def _figure(row: Any) -> str:
-    return f"{row.value:.6g} {row.unit}".strip()
+def _in_full(found: pd.DataFrame) -> Iterator[str]:
+    """Every figure, under the description of its name."""
+    from emissions.tables import text_table
+
+    for description, rows in found.groupby("description", sort=False):
+        table = rows.assign(value=[f"{value:.6g}" for value in rows["value"]], year=_years(rows))
+        yield printable(description or "Your own")
+        yield textwrap.indent(text_table(table[["name", "figure", "value", "unit", "scope", "gas", "year"]]), "  ")
+        for note in dict.fromkeys(filter(None, map(_note, rows.itertuples()))):
+            yield _wrapped(note)
+        yield ""
+
+
+def _note(row: Any) -> str:
+    return f"{row.figure}: {row.note}" if row.note and row.figure != "emissions" and not row.gas else ""
 
 
 def _in_brief(found: pd.DataFrame) -> Iterator[str]:
@@ -60,35 +77,26 @@ def _in_brief(found: pd.DataFrame) -> Iterator[str]:
     from emissions.tables import text_table
 
     first = found.drop_duplicates("name")
-    # A lorry's first figure is the empty one, and a vehicle's is no emission: their units and names say so.
-    values = [
-        _figure(row) if row.figure == "emissions" else f"{row.figure} {_figure(row)}" for row in first.itertuples()
-    ]
-    brief = first[["name", "scope", "gas", "description"]].assign(figure=values, year=_years(first))
-    yield text_table(brief[["name", "figure", "scope", "gas", "year", "description"]])
-    yield from _sources(found)
-    yield "\nSearch for one name to see all its figures."
-
-
-def _in_full(found: pd.DataFrame) -> Iterator[str]:
-    """Every figure, under the description of its name."""
-    from emissions.tables import text_table
-
-    for number, (description, rows) in enumerate(found.groupby("description", sort=False)):
-        table = rows[["name", "figure", "unit", "scope", "gas"]].assign(
-            value=[f"{value:.6g}" for value in rows["value"]], year=_years(rows)
-        )
-        yield "\n" * bool(number) + printable(description or "Your own")
-        yield textwrap.indent(text_table(table[["name", "figure", "value", "unit", "scope", "gas", "year"]]), "  ")
-    yield from _sources(found)
+    if len(first):
+        values = [
+            f"{'' if row.figure == 'emissions' else row.figure} {row.value:.6g} {row.unit}".strip()
+            for row in first.itertuples()
+        ]
+        brief = first.assign(figure=values, year=_years(first))
+        yield text_table(brief[["name", "figure", "scope", "gas", "year", "description"]])
+        yield "\nSearch for one of these names to see all its figures.\n"
 
 
 def _years(rows: pd.DataFrame) -> pd.Series:
     return rows["year"].astype("string").fillna("")
 
 
+def _wrapped(text: str) -> str:
+    return textwrap.fill(printable(text), WIDTH, initial_indent="  ", subsequent_indent="    ")
+
+
 def _sources(found: pd.DataFrame) -> Iterator[str]:
-    yield "\nwtw is well-to-wheel and ttw is tank-to-wheel. Sources:"
-    for source, licence in found[["source", "licence"]].drop_duplicates().itertuples(index=False):
-        text = printable(f"{source} [{licence}]" if licence else source)
-        yield textwrap.fill(text, WIDTH, initial_indent="  ", subsequent_indent="    ")
+    yield "wtw is well-to-wheel and ttw is tank-to-wheel. Sources:"
+    for (source, licence), rows in found.groupby(["source", "licence"], sort=False):
+        notes = dict.fromkeys(rows["note"][(rows["figure"] == "emissions") & (rows["kind"] != "own")])
+        yield _wrapped(" ".join([f"{source} [{licence}]." if licence else str(source), *notes]))

@@ -41,8 +41,6 @@ def cost_table(
     horizon_h = None if horizon is None else given.scalar("horizon", horizon, "h", above=0)
     period_h = None if period is None else given.scalar("period", period, "h", above=0)
     faults = given.faults
-    if scope is None and isinstance(factors, Factors):
-        scope = factors.scope
     if folder is None and isinstance(links, str | os.PathLike):
         folder = Path(links).parent
     library = Factors(factors, scope=scope, faults=faults)

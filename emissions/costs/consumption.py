@@ -15,6 +15,7 @@ from emissions.physics import steady_kwh, trace_kwh
 from emissions.presets import runs_on
 
 BEST_ENGINE = 0.6  # no combustion engine turns more of its fuel into work at the wheels
+ENOUGH_FAULTS = 1000
 OR_GIVE_COSTS = "or give the link both empty_cost and load_cost"
 
 
@@ -75,6 +76,9 @@ def choose_factors(
             nameless[rows] = True
             continue
         if name not in positions:
+            if len(links.faults) > ENOUGH_FAULTS:  # suggesting a spelling is slow, and nobody reads that far
+                method[rows] = Method.NONE
+                continue
             try:
                 factor = library.find(name)
             except InputError as error:
@@ -152,7 +156,7 @@ def _by_physics(links: Rows, fleet: Fleet, moves: Moves, rows: np.ndarray) -> tu
     kwh = np.zeros_like(loads_kg)
     steady = moves.method[rows] == Method.STEADY
     metres, seconds = moves.distance_km[rows[steady]] * 1000, moves.running_h[rows[steady]] * 3600
-    with np.errstate(over="ignore", invalid="ignore"):
+    with np.errstate(all="ignore"):  # a row with no speed, or with absurd figures, gets a fault of its own
         speed = np.divide(metres, seconds, out=np.zeros_like(metres), where=seconds > 0)
         kwh[:, steady] = steady_kwh(fleet.vehicle, loads_kg[:, steady], metres, speed, moves.climb_m[rows[steady]])
         for code, within in groups(moves.trace[rows], ~steady):
@@ -198,6 +202,9 @@ def _check_drive(fleet_rows: Rows, fleet: Fleet, factors: list[Factor]) -> None:
     elif fleet.preset and (fleet.intensity or "efficiency" not in fleet.stated):
         drive = runs_on(fleet.preset.name)
         other = used.get("fuel" if drive == "electricity" else "electricity")
+        if drive == "fuel" and "" in used:
+            message = f"{fleet.preset.name} burns fuel, so '{used['']}' is taken to be a fuel"
+            fleet_rows.caution(here, f"{message}. If it is, give it a heating_value; if not, give an efficiency.")
         if other:
             remedy = "Give the fleet the efficiency of its own drive" + (
                 ", and a preset with physics such as truck-40t." if fleet.intensity else "."

@@ -44,7 +44,8 @@ def _kwh(joules: np.ndarray) -> str:
 def explain_rows(table: CostTable, positions: np.ndarray, price: CarbonPrice | None) -> Explanation:
     """A paragraph for each row of the input among these rows of the table."""
     working = table._working
-    links = table.links.rename(columns=column_name).iloc[positions].to_dict("records")
+    names = [column_name(header) for header in table.links.columns]
+    links = [dict(zip(names, values, strict=True)) for values in table.links.iloc[positions].to_numpy(dtype=object)]
     pollutants = {column_name(str(header)): values.to_numpy() for header, values in table.pollutants.items()}
     windows: dict[int, list[tuple[int, dict]]] = {}
     for position, link in zip(positions, links, strict=True):

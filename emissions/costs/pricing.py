@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -54,6 +55,7 @@ def price_links(
     costs[:, computed] = np.nan
     if in_emissions:
         _convert(link_rows, fleet_rows, fleet_list, moves, used, costs)
+        _check_fitted(link_rows, moves, used, costs)
         windows = _by_departure(link_rows, moves, used, windows, horizon_h, period_h)
     if not faults:
         broken = computed & ~np.isfinite(costs.sum(axis=0) if in_emissions else np.nan_to_num(used.empty + used.load))
@@ -61,7 +63,7 @@ def price_links(
 
     scope, gas, given = _labels(link_rows, moves, used)
     in_use = [used.factors[code] for code in np.unique(used.factor[computed]) if code >= 0]
-    everything = [*in_use, *given]
+    everything = [*(Labelled(each.name, each.scope, each.gas) for each in in_use), *given]
     filled = {
         "fleet": _texts([each.name for each in fleet_list], moves.fleet, link_rows, "fleet"),
         "energy": _texts(
@@ -91,6 +93,8 @@ def price_links(
         warn(caution)
     if in_emissions:
         factors.warn_of(in_use, given)
+        if computed.any() or not link_rows.has("energy"):  # a finished cost table may lie beside its factors
+            factors.warn_of_unused(used.factors)
         return table
     try:
         return table.measured_in(measure)
@@ -131,6 +135,23 @@ def _convert(
     )
     unused = (moves.method == Method.INTENSITY) & ((moves.climb_m != 0) | ~np.isnan(links.values("speed")))
     links.caution(unused, "climb and speed do not change costs that come from a published intensity")
+
+
+def _check_fitted(links: Rows, moves: Moves, used: Consumption, costs: np.ndarray) -> None:
+    """Given costs are kept. Say so where the row's own consumption and factor would give others."""
+    fitted = (moves.method == Method.GIVEN) & (used.factor >= 0) & ~np.isnan(used.empty)
+    stale = np.zeros(len(links), dtype=bool)
+    for _, rows in groups(used.factor * len(UNITS) + used.unit, fitted):
+        with suppress(InputError):
+            rate = used.factors[used.factor[rows[0]]].kg_per(UNITS[used.unit[rows[0]]])
+            stale[rows] = ~np.isclose(
+                costs[:, rows].sum(axis=0), (used.empty[rows] + used.load[rows]) * rate, rtol=0.01
+            )
+    links.caution(
+        stale,
+        "the given costs are kept, though they are not the consumption times the factor now in use. "
+        "Delete empty_cost and load_cost to have them computed.",
+    )
 
 
 def _by_departure(

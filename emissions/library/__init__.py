@@ -7,15 +7,15 @@ from typing import Any
 
 import pandas as pd
 
-from emissions.errors import Fault, InputError, did_you_mean
+from emissions.errors import Fault, InputError, did_you_mean, warn
 from emissions.library import shipped
 from emissions.library.factor import Factor, factor_table, plain_factors, warn_of_factors, weighted_mean
-from emissions.library.labels import SCOPES, Labelled, asked_scope
+from emissions.library.labels import SCOPES, Labelled, asked_scope, listed
 from emissions.library.own import FACTORS, own_factors, warn_if_implausible
 from emissions.library.search import search
 from emissions.tables import read_table
 
-__all__ = ["FACTORS", "SCOPES", "Factor", "Factors"]
+__all__ = ["FACTORS", "SCOPES", "Factor", "Factors", "as_factors"]
 
 LONGEST_NAME = 2000
 _WEIGHT = re.compile(r"(\d+(?:\.\d*)?|\.\d+|\d+,(?!\d{3}(?!\d))\d+|0,\d+)\s*(%|km)?")
@@ -30,7 +30,7 @@ class Factors:
     """
 
     def __init__(self, own: Any = None, *, scope: str | None = None, faults: list[Fault] | None = None) -> None:
-        self.scope = asked_scope(scope)
+        self.scope: str = asked_scope(scope or (own.scope if isinstance(own, Factors) else None))
         self._tables: list[pd.DataFrame] = []
         self._own: dict[str, Factor | None] = {}
         self._own_by_key: dict[str, str] = {}
@@ -100,6 +100,15 @@ class Factors:
             warn_if_implausible(factor)
         warn_of_factors(used, self.scope, given)
 
+    def warn_of_unused(self, used: list[Factor]) -> None:
+        """Warn of a table of the user's that changes nothing, as when an override is misspelt."""
+        keys = {_key(factor.name) for factor in plain_factors(used)} if self._tables else set()
+        for table in self._tables:
+            names = table["factor"].tolist()
+            if names and not any(_key(name) in keys for name in set(names)):
+                problem = f"no computed link uses a factor of this table ({listed(names)}), so it changes nothing"
+                warn(Fault(problem, table.attrs.get("file"), remedy="A factor counts where `energy` names it."))
+
     def _plain(self, name: str) -> Factor:
         if self.is_own(name):
             own = self._own[name.casefold() if name.casefold() in self._own else self._own_by_key[_key(name)]]
@@ -135,6 +144,11 @@ class Factors:
     def _repr_html_(self) -> str:
         own = factor_table(filter(None, self._own.values()))
         return f"<p>{repr(self)[1:-1]}</p>" + (own.to_html(index=False) if len(own) else "")
+
+
+def as_factors(own: Any, scope: str | None = None) -> Factors:
+    """The `factors` and `scope` arguments of a function as one library. A `Factors` keeps its scope unless told."""
+    return own if isinstance(own, Factors) and scope in (None, own.scope) else Factors(own, scope=scope)
 
 
 def _key(name: str) -> str:

@@ -112,7 +112,8 @@ class Factor:
         """The emissions of an amount of energy, a volume or mass of fuel, or tonne-km for a factor per tonne-km."""
         units = (TONNE_KM,) if TONNE_KM in self.rates else tuple(AMOUNTS)
         used, unit = _amount_in(amount, units)
-        return quantity(used * self.kg_per(unit), f"kg {self.gas}" if self.gas not in (UNSTATED, MIXED) else "kg")
+        mass = "kg" if self.gas in (UNSTATED, MIXED) else f"kg {self.gas}"
+        return quantity(used * self.kg_per(unit), mass, like=amount)
 
     def to_frame(self) -> pd.DataFrame:
         """Its figures, with their sources."""

@@ -31,7 +31,9 @@ FACTORS = TableSpec(
         Column("heating_value", "quantity", unit="kWh/kg", above=0, doc="Net, to turn energy into fuel."),
         Column("density", "quantity", unit="kg/l", above=0, doc="To turn kg of fuel into litres."),
         Column("year", "integer", minimum=0, maximum=9999, doc="The year that the figure describes."),
-        Column("start", "time", unit="h", minimum=0, aliases=("hour", "time"), doc="In a series: when a value begins."),
+        Column(
+            "start", "time", unit="h", minimum=0, aliases=("hour [h]", "time"), doc="In a series: when a value begins."
+        ),
         Column("end", "time", unit="h", minimum=0, doc="In a series: when it ends. Blank: at the next start."),
         *(
             Column(name, "quantity", unit="g/kWh", minimum=0, doc=f"Emissions of {shown} per energy used.")
@@ -191,7 +193,7 @@ def _chosen(by_scope: dict[str, Factor], scope: str) -> Factor:
     if scope in by_scope:
         factor = by_scope[scope]
     elif len(by_scope) == 1:
-        factor = in_scope(*by_scope.values(), scope)
+        factor = in_scope(next(iter(by_scope.values())), scope)
     else:
         message = f"has rows for the scopes {' and '.join(by_scope)}, and none for {scope}"
         raise InputError(_fault([*by_scope.values()][-1], "factor", message, f"Add a {scope} row, or keep only one."))

@@ -11,12 +11,25 @@ import factors
 from emissions.library.factor import POLLUTANTS, Factor
 from emissions.library.shipped import FACTOR_KINDS, entry_for, folded, shipped_factor
 
-COLUMNS = ("name", "kind", "figure", "value", "unit", "scope", "gas", "year", "description", "source", "licence")
+COLUMNS = (
+    "name",
+    "kind",
+    "figure",
+    "value",
+    "unit",
+    "scope",
+    "gas",
+    "year",
+    "description",
+    "source",
+    "licence",
+    "note",
+)
 _KIND_WORDS = {"vehicle": "presets", "intensity": "presets", "electricity": "grids", "fuel": "fuels"}
 
 
 def matches(query: str, *texts: str) -> bool:
-    """Whether each word of the query begins a word of the texts. One or two letters must be a whole word: PL, NO."""
+    """Whether each word of the query is in a word of the texts. One or two letters must be a whole word: PL, NO."""
     words = re.findall(r"\w+", folded(" ".join(texts)))
     return all(
         any(word == asked or (len(asked) > 2 and asked in word) for word in words)
@@ -27,6 +40,7 @@ def matches(query: str, *texts: str) -> bool:
 def search(query: str, own: Iterable[Factor], scope: str) -> pd.DataFrame:
     """One row for each figure that matches: the user's first, then an exact name, then the rest."""
     own = list(own)
+    query = query.strip()
     replaced = {entry_for(factor.name) for factor in own}
     rows = [
         row
@@ -59,7 +73,13 @@ def _figure_words(entry: factors.Entry) -> set[str]:
 
 
 def _factor_rows(factor: Factor, kind: str, description: str) -> Iterator[tuple]:
-    about = (factor.year, description, factor.source, factor.licence)
+    about = (
+        factor.year,
+        description,
+        factor.source,
+        factor.licence,
+        factor.note.removeprefix(description).lstrip(". "),
+    )
     for unit, rate in factor.rates.items():
         yield factor.name, kind, "emissions", rate, f"kg/{unit}", factor.scope, factor.gas, *about
     for name, rate in factor.pollutants.items():
@@ -79,4 +99,4 @@ def _entry_rows(entry: factors.Entry, scope: str, every_year: bool) -> Iterator[
         if figure.figure not in ("emissions", "empty", "full", "freight", *POLLUTANTS):
             source = factors.sources()[figure.source]
             labels = (figure.scope, figure.gas, figure.year, entry.description, source.citation, source.licence)
-            yield entry.name, entry.kind, figure.figure, figure.value, figure.unit, *labels
+            yield entry.name, entry.kind, figure.figure, figure.value, figure.unit, *labels, figure.note
