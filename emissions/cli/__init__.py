@@ -97,7 +97,7 @@ def _run(args: argparse.Namespace) -> int:
                 print(f"warning: {message}", file=sys.stderr)
 
         warnings.simplefilter("always", GreenfreightWarning)
-        warnings.showwarning = show  # type: ignore[assignment]
+        warnings.showwarning = show
         status = args.run(args)
     sys.stdout.flush()
     return status or 0

@@ -53,6 +53,8 @@ def _amounts(values: np.ndarray, **known: Any) -> Amounts:
 def _plain(cells: Sequence[Any]) -> Amounts | None:
     """The quick way, for text that holds only digits and one kind of decimal mark."""
     try:
+        if sum(map(len, cells)) > 40 * len(cells):  # a workbook can repeat one long text a million times
+            return None
         joined = "\0" + "\0".join(cells) + "\0"
     except TypeError:
         return None
@@ -156,7 +158,11 @@ def read_amounts(cells: Sequence[Any] | np.ndarray | Measured, match: Match) -> 
         return _amounts(cells.value.copy(), units=[unit])
     if isinstance(cells, np.ndarray):
         return _amounts(cells.astype(float))
-    return _plain(cells) or _cell_by_cell(cells, match)
+    amounts = _plain(cells) or _cell_by_cell(cells, match)
+    column = match.column
+    if not (amounts.marks or column.needs_unit) and column.maximum is not None and 1 < column.maximum < 1000:
+        amounts.marks = set(amounts.doubtful)  # no latitude is 54 518
+    return amounts
 
 
 def settle_marks(amounts: Amounts, table_marks: set[str], assumed: str | None) -> int | None:

@@ -42,15 +42,15 @@ _VOWEL = "aeiouyáéíóúýěůąęäöü"
 # Letters in places where their languages hardly ever put them.
 _UNLIKELY = {
     WESTERN: re.compile(
-        r"œ(?![uil])|ñ(?![aeiouáéíóú])|ã(?![oe]|s?$)|(?<!^[jvpt])õ(?!e)|ì(?!$)|(?<![ou])ù(?!$)|^[ðìù]|(?<=.)þ"
-        r"|(?<=[ei])æ|æ(?=[aiou]|$)(?<!sæ)|ø(?=[aiouáéíý]|e.)|(?<=[aeiou])ø|(?<=[ei])ò|ò(?=[aeiouá])"
-        r"|è(?=[aeiouáéíý]|[nk][aoiy])|(?<=[aeo])è|^è(?![vz]|$)|(?<=[iz])ê|ê(?=[bdgkpzc](?!he))|ê$"
-        r"|(?<![aeiouáéíóúýæör])ð|(?<![aeou])ï|û(?![tlrnm])|(?<=[aeiou])å(?![skrl])"
+        r"œ(?![ui])|ñ(?![aeiouáéíóú])|ã(?![oe]|s?$)|(?<!^[jvpt])õ(?!e)|ì(?!$)|(?<![ou])ù(?!$)|^[ðìù]|(?<=.)þ"
+        r"|(?<=[ei])æ|æ(?=[aiou]|$)(?<!sæ)|(?<!j)ø(?=[aiouáéíý]|e.)|(?<=[aeiou])ø|(?<=[ei])ò|ò(?=[aeiouá])"
+        r"|è(?=[aeiouáéíý]|[nk][aoiy])|(?<=[aeo])è|^è(?![vz]|$)|(?<=[iz])ê|ê(?=[bdgkpzc](?!he))|ê(?=t[aoy]|$)"
+        r"|(?<![aeiouáéíóúýæör])ð|(?<![aeou])ï|û(?![tlrnm])|(?<=[aiou])å(?![skrl])"
     ),
     CENTRAL: re.compile(
         rf"ń(?=[{_VOWEL}])|^[ńęąěůĺŕ]|(?<![{_VOWEL}])ř(?![{_VOWEL}])|(?<![bdfmnptv])ě|ŕ(?![a-z])|(?<=[{_VOWEL}])[ĺŕ]"
-        rf"|ĺ(?![bcčkpnžt])|ć(?=[rlbdgsvn])|(?<![{_VOWEL}r])[ćňń]$|(?<![{_VOWEL}])č(?![{_VOWEL}])(?<!^č)(?![kn][aáiíoyý])"
-        r"|ă(?=[oe])|ő(?=e)|ę(?=[aeiou])|(?<=[aeou])ę|ď(?=[ei])|(?<=[aeiou])ů|(?<=i)č(?=[grsm])|đ(?=[rs]|$)|^ţ[óý]"
+        rf"|ĺ(?![bcčpžt])|[js]ř|śu|ćk$|ć(?=[rlbdgsvn])|(?<![{_VOWEL}r])[ćňń]$|(?<![{_VOWEL}])č(?![{_VOWEL}])(?<!^č)(?![kn][aáiíoyý])"
+        r"|ă(?=[oe])|ő(?=e)|ę(?=[aeioumn])|(?<=[aeou])ę|ď(?=[ei])|(?<=[aeiou])ů|(?<=i)č(?=[grsm])|đ(?=[rs]|$)|^ţ[óý]"
     ),
 }
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")

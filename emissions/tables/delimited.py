@@ -17,17 +17,22 @@ from emissions.tables.headers import Matcher
 
 DELIMITERS = ",;\t|"
 CHUNK_ROWS = 500
+_LONG_LINE = 30_000
 _GLUE = "\0"  # a file that holds one was refused as binary
 _SEP_LINE = re.compile(rb'\s*"?sep=([^\r\n\w"])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORECASE)
 _QUOTE_REMEDY = 'Close the quote, or remove it. Inside quotes, a quote is written "".'
 
 
+def _has_long_line(data: bytes, length: int) -> bool:
+    """Whether a block of `length` bytes has no line break, as is certain for a line twice that long."""
+    blocks = range(0, len(data) - length, length)
+    return any(data.find(b"\n", at, at + length) < 0 and data.find(b"\r", at, at + length) < 0 for at in blocks)
+
+
 def _check_limits(data: bytes, label: str) -> None:
     check_size(label, rows=max(data.count(b"\n"), data.count(b"\r")) - 1)
-    step = limits.MAX_LINE_BYTES
-    for start in range(0, len(data) - step, step):
-        if data.find(b"\n", start, start + step) < 0 and data.find(b"\r", start, start + step) < 0:
-            raise past_limit(label, "the length of a line", step, "bytes")
+    if _has_long_line(data, limits.MAX_LINE_BYTES):
+        raise past_limit(label, "the length of a line", limits.MAX_LINE_BYTES, "bytes")
 
 
 def _lines(data: bytes) -> Iterator[str]:
@@ -42,7 +47,7 @@ def _find_header(data: bytes, matcher: Matcher, label: str) -> tuple[str, int]:
     """The delimiter, and how many rows come before the header."""
     stated = _SEP_LINE.match(data[:100])
     best, best_merit = (",", 0), (0, 0)
-    top = list(islice(_lines(data), 4 * limits.MAX_TITLE_ROWS))
+    top = [line[:_LONG_LINE] for line in islice(_lines(data), 4 * limits.MAX_TITLE_ROWS)]
     for delimiter in stated[1].decode("latin-1") if stated else DELIMITERS:
         if best_merit[0] and not any(delimiter in line for line in top):
             continue
@@ -51,7 +56,6 @@ def _find_header(data: bytes, matcher: Matcher, label: str) -> tuple[str, int]:
             rows.extend(islice(_reader(top, delimiter), limits.MAX_TITLE_ROWS + 1))
         except csv.Error:
             best_merit = max(best_merit, (0, 1))  # it is met again, and reported, when the rows are read
-        check_size(label, columns=max((len(row) for row in rows if len(row) > 20 * limits.MAX_COLUMNS), default=0))
         rows = [[] if stated and not at else row[: limits.MAX_COLUMNS] for at, row in enumerate(rows)]
         position, merit = matcher.header_among(rows)
         if merit > best_merit:
@@ -79,7 +83,7 @@ class _Body:
         self.count += len(rows)
 
     def _fitted(self, cells: list[str], row: int) -> list[str]:
-        if len(cells) < self.width and cells and cells[0].startswith("#") and len(cells) == 1:
+        if len(cells) == 1 < self.width and cells[0].startswith("#"):
             return [""] * self.width
         if extra := next((cell for cell in cells[self.width :] if cell.strip()), None):
             remedy = f"Put a value that contains '{self.delimiter}' in quotes, or give the column a header."
@@ -117,9 +121,13 @@ def text_grid(data: bytes, matcher: Matcher, label: str) -> Grid:
         header = next(islice(reader, skipped, None))
         check_size(label, columns=len(header), cells=len(header) * max(data.count(b"\n"), data.count(b"\r")))
         body, closed, line = _Body(header, delimiter, label), False, reader.line_num
-        while rows.extend(islice(reader, CHUNK_ROWS)) or rows:  # extend keeps the rows ahead of a csv.Error
+        chunk_rows = 1 if _has_long_line(data, _LONG_LINE) else CHUNK_ROWS
+        while True:
+            rows.extend(islice(reader, chunk_rows))  # extend keeps the rows ahead of a csv.Error
+            if not rows:
+                break
             if reader.line_num - line != len(rows):
-                body.check_quotes(rows[:-1] if rows[-1][-1:] != [end] and end in "".join(rows[-1]) else rows, row + 1)
+                body.check_quotes(rows, row + 1)
             if closed := rows[-1] == [end]:
                 rows.pop()
             if rows:

@@ -15,8 +15,9 @@ MAX_UNPACKED_BYTES = 250_000_000
 MAX_STRINGS_BYTES = 50_000_000
 """Of a workbook's table of distinct texts, which is held in memory."""
 MAX_PART_BYTES = 10_000_000
-"""Of each part that is parsed whole, such as the styles; also the size from which the packing ratio is checked."""
+"""Of each part that is parsed whole, such as the styles."""
 MAX_PACKING_RATIO = 100
+"""Of each part above 2 MB. Real sheets pack about 10 to 1."""
 MAX_SHEET_ROWS = 1_048_576
 """Excel's own limit."""
 

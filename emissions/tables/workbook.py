@@ -26,6 +26,7 @@ _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SAVE_AS = "Save it as an Excel workbook (.xlsx) without a password, or as CSV."
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"')
 _LITERALS = re.compile(r'"[^"]*"|\\.|[_*].')
+_SMALL_PART = 2_000_000
 _HOUR = datetime.timedelta(hours=1)
 
 
@@ -38,7 +39,7 @@ def _check_parts(archive: zipfile.ZipFile, label: str) -> None:
     parts = archive.infolist()
     if sum(part.file_size for part in parts) > limits.MAX_UNPACKED_BYTES:
         raise past_limit(label, "the workbook's unpacked size", limits.MAX_UNPACKED_BYTES, "bytes")
-    for part in (part for part in parts if part.file_size > limits.MAX_PART_BYTES):
+    for part in (part for part in parts if part.file_size > _SMALL_PART):
         name = part.filename.lower()
         if part.file_size > limits.MAX_PACKING_RATIO * part.compress_size:
             raise past_limit(label, f"the packing ratio of its part {part.filename}", limits.MAX_PACKING_RATIO)
@@ -94,11 +95,16 @@ class Workbook:
                 return name
         candidates = self.names
         if sheet is None and len(candidates) > 1:
-            candidates = [n for n in candidates if self.formulas[n].sheet_state == "visible" and self.rows(n)]
+            candidates = [name for name in candidates if self._in_use(name)]
         if sheet is None and len(candidates) == 1:
             return candidates[0]
         remedy = did_you_mean(sheet or table, self.names) or f"Its sheets are: {', '.join(self.names)}."
         raise InputError(Fault(f"has no sheet named '{sheet or table}'", self.label, remedy=remedy))
+
+    def _in_use(self, name: str) -> bool:
+        with self._reading():
+            visible = self.formulas[name].sheet_state == "visible"
+            return visible and any(cell.value is not None for _, _, cell in self._cells(self.formulas, name))
 
     def _cells(self, book: Any, name: str) -> Iterator[tuple[int, int, Any]]:
         """(row from 1, column from 0, cell) for each cell that the file holds."""
@@ -185,6 +191,8 @@ def _value(cell: Any, epoch: datetime.datetime) -> Any:
     value = cell.value
     if cell.data_type == "e":
         return Broken(str(value), "is a spreadsheet error", "Correct the formula, or type the value.")
+    if isinstance(value, str) and len(value) > limits.MAX_TEXT_LENGTH:
+        return Broken(value[:100], f"is longer than the limit of {limits.MAX_TEXT_LENGTH:,} characters", "Shorten it.")
     if isinstance(value, str):
         return re.sub("_x(000D|005F)_", lambda found: chr(int(found[1], 16)), value) if "_x" in value else value
     if isinstance(value, datetime.time):

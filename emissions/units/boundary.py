@@ -49,7 +49,7 @@ def unit_of(value: Any) -> Unit:
     ours = hasattr(type(value), "substances")
     unit = Unit(substances=value.substances if ours else ())
     for name, power in value.unit_items():
-        if name in _MISREAD:
+        if name in _MISREAD and not ours:
             raise Unreadable(f"is in {name}, which cannot be what was meant", _MISREAD[name])
         if name in _DOUBTFUL and not ours:
             warn(f"A pint quantity in '{name}' is taken as pint defines it: {_DOUBTFUL[name]}.")
@@ -68,7 +68,7 @@ def unit_of(value: Any) -> Unit:
 def floats(value: Any) -> Any:
     """A float, or an array of floats, in which NaN marks what is missing."""
     if isinstance(value, np.ma.MaskedArray):
-        value = value.astype(float).filled(np.nan)
+        value = np.ma.filled(value.astype(float), np.nan)
     try:
         if hasattr(value, "to_numpy") and getattr(getattr(value, "dtype", None), "kind", "") in ("i", "u", "f"):
             value = value.to_numpy(dtype=float, na_value=np.nan)

@@ -114,7 +114,7 @@ class FreightQuantity:
     __sub__, __rsub__ = _arithmetic("__sub__"), _arithmetic("__rsub__")
     __lt__, __le__ = _arithmetic("__lt__"), _arithmetic("__le__")
     __gt__, __ge__ = _arithmetic("__gt__"), _arithmetic("__ge__")
-    __eq__ = _arithmetic("__eq__")  # type: ignore[assignment]
+    __eq__ = _arithmetic("__eq__")
     __imul__, __itruediv__, __iadd__, __isub__ = __mul__, __truediv__, __add__, __sub__
 
 

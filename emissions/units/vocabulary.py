@@ -122,7 +122,7 @@ _UNITS: list[tuple[str, str | float, Dimension, str]] = [
 
 
 def _by_spelling() -> dict[str, Named]:
-    units = {}
+    units: dict[str, Named] = {}
     for name, size, dimension, others in _UNITS:
         for spelling in [name.lower(), *others.split()]:
             plural = [spelling + "s"] if len(spelling) > 3 else []
