@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
-from design.plan.wording import gas_name, number, percent
+from design.plan.wording import number, percent
 from design.report import style
 from design.report.layout import line_positions, map_positions
 from design.report.style import FAINT, INK, LITERAL, MUTED, label
@@ -56,8 +56,8 @@ def plot_network(plan: Plan, *, ax: Axes | None = None) -> Axes:
     behind = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none", "alpha": 0.8}
     for busy in np.argsort(-handled, kind="stable")[:MOST_NAMED]:
         name, above = label(terminals["terminal"].iloc[busy], 24), (0, 3 + np.sqrt(sizes[busy]) / 2)
-        options = {"ha": "center", "va": "bottom", "color": INK, "fontsize": "small", "bbox": behind, "zorder": 5}
-        ax.annotate(name, points[busy], above, textcoords="offset points", **options, **LITERAL)
+        text = ax.annotate(name, points[busy], above, textcoords="offset points", **LITERAL)
+        text.set(ha="center", va="bottom", color=INK, fontsize="small", bbox=behind, zorder=5)
     ax.margins(0.08)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
@@ -111,7 +111,8 @@ def plot_rotations(
     horizon = plan.summary()["horizon_h"]
     height = line_positions(plan.by_terminal, plan.by_link, {*rows["from"], *rows["to"]})
     colour = dict(zip(chosen, style.PALETTE, strict=False))
-    nudge = {key: 0.006 * (place - (len(colour) - 1) / 2) for place, key in enumerate(colour)}
+    apart = 0.012 if len(height) <= 12 else 0.0015  # so that vehicles that go together do not hide each other
+    nudge = {key: apart * (place - (len(colour) - 1) / 2) for place, key in enumerate(colour)}
     drawn, behind = [], []
     for key, (start, origin), (end, destination), empty in _segments(rows, plan.legs, horizon):
         line = [(start, height[origin] + nudge.get(key, 0)), (end, height[destination] + nudge.get(key, 0))]
@@ -131,7 +132,7 @@ def plot_rotations(
         entries.append((Line2D([], [], color=MUTED, linestyle=EMPTY), "no freight"))
     named = list(height)[:: 1 + len(height) // MOST_NAMED]
     ax.set_yticks([height[name] for name in named], [label(name, 24) for name in named], **LITERAL)
-    ax.set(xlim=(0, horizon), ylim=(1.05, -0.05))
+    ax.set(xlim=(0, horizon), ylim=(1.06, -0.06))
     _hours_axis(ax, horizon, "time in the cycle [h]")
     style.tidy(ax, "both")
     style.legend(ax, entries)
@@ -202,8 +203,7 @@ def plot_emissions(plan: Plan, *, by: str = "fleet", most: int = 15, ax: Axes | 
     if handling.any():
         entries.append((Patch(color=INK), "transfers"))
     names = table["from"] + " > " + table["to"] if by == "link" else table["fleet" if by == "fleet" else "demand"]
-    summary = plan.summary()
-    _bar_axes(ax, names, f"{gas_name(summary)} [kg a cycle]: {label(summary['label'], 70)}", 0.12)
+    _bar_axes(ax, names, f"{label(plan.summary()['label'], 70)} [kg a cycle]", 0.12)
     style.legend(ax, entries)
     return ax
 

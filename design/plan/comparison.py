@@ -4,12 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-import pandas as pd
-
 from design.plan.plan import Plan
-from design.plan.text import notes_text
+from design.plan.text import aligned, notes_text
 from design.plan.wording import gas_name, number, percent
-from emissions.tables import text_table
 
 SAME = 1e-7
 """A saving below this fraction is the solver's rounding."""
@@ -43,8 +40,8 @@ def comparison_text(given: Plan, best: Plan) -> str:
     if not proved and result["most_saving_kg"] is not None:
         verdict += f" No plan can save more than {number(result['most_saving_kg'], 4)} kg."
     mine, theirs = _figures(given), _figures(best)
-    frame = pd.DataFrame({"figure": list(mine), "this plan": list(mine.values()), name: list(theirs.values())})
-    return f"{text_table(frame).rstrip()}\n\n{verdict}"
+    columns = {"": list(mine), "this plan": list(mine.values()), name: list(theirs.values())}
+    return f"{aligned(columns, 1)}\n\n{verdict}"
 
 
 def _figures(plan: Plan) -> dict[str, str]:

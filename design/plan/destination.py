@@ -106,12 +106,14 @@ def _replace_files(folder: Path, new: Path, aside: Path) -> None:
     old = [name for name in earlier_files(folder) if os.path.lexists(folder / name) and name != summaries.FILE]
     fresh = [file.name for file in new.iterdir() if file.name != summaries.FILE]
     index = folder / summaries.FILE
-    earlier = index.read_bytes() if index.exists() else None
+    if index.exists():
+        shutil.copy2(index, aside / summaries.FILE)
     moves = [(folder / name, aside / name) for name in old] + [(new / name, folder / name) for name in fresh]
     marker = {"format": FORMAT, "generator": GENERATOR, "incomplete": True, "files": sorted({*old, *fresh})}
+    write_file(aside / "marker", summaries.summary_json(marker))
     done = []
     try:
-        write_file(index, summaries.summary_json(marker).encode())
+        os.replace(aside / "marker", index)
         for source, target in moves:
             done.append((source, target))
             os.replace(source, target)
@@ -120,8 +122,8 @@ def _replace_files(folder: Path, new: Path, aside: Path) -> None:
         for source, target in reversed(done):
             if not os.path.lexists(source):
                 os.replace(target, source)
-        if earlier is None:
-            index.unlink(missing_ok=True)
+        if (aside / summaries.FILE).exists():
+            os.replace(aside / summaries.FILE, index)
         else:
-            write_file(index, earlier)
+            index.unlink(missing_ok=True)
         raise

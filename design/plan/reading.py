@@ -147,9 +147,7 @@ def _respell(frame: pd.DataFrame, scenario: Scenario) -> None:
 
 
 def _outcome(summary: dict[str, Any]) -> Outcome:
-    return Outcome(
-        **{field.name: summary[field.name] for field in fields(Outcome)} | {"seconds": summary["seconds"] or 0}
-    )
+    return Outcome(**{field.name: summary[field.name] for field in fields(Outcome)})
 
 
 def _as_saved(path: Path, summary: dict[str, Any]) -> Plan:

@@ -20,9 +20,7 @@ def save_plan(plan: Plan, path: str | os.PathLike[str], summary: dict[str, Any])
     tables = {name: _lean(frame) for name, frame in all_tables(plan).items()} if plan.found else {}
     sheets = {summaries.SHEET.name: summaries.summary_sheet(summary)} | tables
     if summaries.is_workbook(target):
-        data = workbook_bytes(sheets)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        write_file(target, data)
+        write_file(target, workbook_bytes(sheets))
         return
 
     from design.report.plan import plan_report

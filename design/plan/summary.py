@@ -82,8 +82,10 @@ def require_whole(summary: Mapping[str, Any], path: Path) -> None:
     sound = {
         "status": summary.get("status") in STATUSES,
         "objective": summary.get("objective") in OBJECTIVES,
+        "seconds": summary.get("seconds") is not None,
+        "horizon_h": bool(summary.get("horizon_h")),
         "notes": isinstance(notes, list) and all(isinstance(note, str) for note in notes),
     }
-    if wrong := wrong + [key for key, good in sound.items() if not good]:
+    if wrong := wrong + [key for key, good in sound.items() if not good and key not in wrong]:
         file = str(path if is_workbook(path) else path / FILE)
         raise InputError(Fault("missing or damaged", file, None, key, summary.get(key)) for key in wrong)

@@ -59,7 +59,7 @@ class Derived:
         whole = {key: value[0] for key, value in totals(self.running, [0] * len(self.running.legs), 1).items()}
         weights = np.array(self.allocation["weight [t]"], float)
         handling = self.allocation["transfer_co2 [kg]"].sum()
-        values = (
+        values: tuple[Any, ...] = (
             weights.sum(),
             whole["freight [tkm]"],
             whole["vehicle_distance [km]"],

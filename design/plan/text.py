@@ -52,7 +52,7 @@ def _headline(plan: Plan, summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     ]
     if not plan.found:
         return search
-    lines = [("Emissions", f"{number(plan.co2_kg, 5)} kg a cycle ({summary['label']})")]
+    lines = [("Emissions", f"{number(plan.co2_kg, 5)} kg a cycle, {summary['label']}")]
     if summary["transfer_co2_kg"]:
         lines.append(("  of transfers", f"{number(summary['transfer_co2_kg'])} kg"))
     if summary.get("carbon_price"):
@@ -85,7 +85,7 @@ def _fleets(fleets: pd.DataFrame, gas: str) -> str:
         "load factor": fleets["load_factor"].map(percent),
         "g/tonne-km": fleets["intensity [g/tkm]"].map(number),
     }
-    return _table(columns, "fleets")
+    return _table(columns, 1, "fleets")
 
 
 def _services(services: pd.DataFrame, gas: str) -> str:
@@ -98,7 +98,7 @@ def _services(services: pd.DataFrame, gas: str) -> str:
         "load factor": running["load_factor"].map(percent),
         f"{gas} [kg]": running["co2 [kg]"].map(number),
     }
-    return _table(columns, "services that emit less")
+    return _table(columns, 2, "services that emit no more")
 
 
 def _shipments(shipments: pd.DataFrame, gas: str) -> str:
@@ -111,12 +111,21 @@ def _shipments(shipments: pd.DataFrame, gas: str) -> str:
         "transit [h]": shipments["transit [h]"].map(number),
         f"{gas} [kg]": shipments["co2 [kg]"].map(number),
     }
-    return _table(columns, "demands that take no longer")
+    return _table(columns, 2, "demands that take no longer")
 
 
-def _table(columns: dict[str, Any], rest: str) -> str:
-    frame = pd.DataFrame({header: list(values) for header, values in columns.items()})
-    if not len(frame):
-        return ""
-    more = f"\n... and {len(frame) - MOST_ROWS} more {rest}" if len(frame) > MOST_ROWS else ""
-    return text_table(frame.head(MOST_ROWS)).rstrip("\n") + more
+def _table(columns: dict[str, Any], names: int, rest: str) -> str:
+    count = len(next(iter(columns.values())))
+    more = f"\n... and {count - MOST_ROWS} more {rest}" if count > MOST_ROWS else ""
+    return (
+        aligned({header: list(cells)[:MOST_ROWS] for header, cells in columns.items()}, names) + more if count else ""
+    )
+
+
+def aligned(columns: dict[str, list[str]], names: int) -> str:
+    """A table whose first `names` columns are set to the left, and whose formatted figures are set to the right."""
+    padded = {}
+    for place, (header, cells) in enumerate(columns.items()):
+        width = 0 if place < names else max(map(len, [header, *cells]))
+        padded[header.rjust(width)] = [cell.rjust(width) for cell in cells]
+    return text_table(pd.DataFrame(padded))

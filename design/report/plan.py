@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
@@ -82,6 +83,7 @@ def _cards(summary: Summary) -> list[Card]:
 
 def _network(plan: Plan, summary: Summary) -> Section:
     from design.plots import plot_network
+    from design.report.layout import map_positions
 
     terminals = plan.by_terminal
     placed = int(terminals[["latitude", "longitude"]].notna().all(axis=1).sum())
@@ -95,7 +97,8 @@ def _network(plan: Plan, summary: Summary) -> Section:
     columns = {"Terminal": terminals["terminal"]} | {
         header.capitalize(): terminals[header].map(number) for header in ("sent [t]", "received [t]", "transferred [t]")
     }
-    height = 5.2 if len(terminals) <= 12 else 8.5
+    across, up = np.ptp(map_positions(terminals, plan.by_link)[0], axis=0)
+    height = min(2 + 0.85 * page.WIDTH * up / max(across, 1e-9), 6 if len(terminals) <= 12 else 9)
     return Section(
         "Network",
         [
@@ -244,7 +247,7 @@ def _shipments(plan: Plan, summary: Summary) -> Section:
     columns = _texts(shipments, "demand", "from", "to") | {
         title: shipments[header].map(number) for title, header in headers.items()
     }
-    total = f"The shipments add up to the plan's {number(plan.co2_kg, 5)} kg ({summary['label']})."
+    total = f"The shipments add up to the plan's {number(plan.co2_kg, 5)} kg of {summary['label']}."
     if not len(shipments):
         total = "The plan carries no freight, so no shipment bears its emissions."
     return Section("Shipments", [page.paragraph(f"{total} {RULE}"), page.table(columns, rest="shipments.csv")])
