@@ -8,7 +8,17 @@ from typing import Any
 import numpy as np
 
 from emissions.errors import Fault, InputError
-from emissions.units import magnitude
+from emissions.units import magnitude, quantity
+from emissions.units.boundary import as_quantity
+
+
+def registry_token(*arguments: Any) -> Any:
+    """A small quantity to pass as `like`, so that results join the registry of the arguments; None if they have none.
+
+    Unlike the arguments it pickles and holds no array. With None, pint is not loaded until a result is asked for.
+    """
+    held = [argument for argument in arguments if as_quantity(argument) is not None]
+    return quantity(1.0, "", like=held) if held else None
 
 
 class Arguments:

@@ -15,6 +15,14 @@ if TYPE_CHECKING:
 __all__ = ["Vehicle"]
 
 DAVIS_UNITS = ("N", "N*s/m", "N*s^2/m^2")
+FIELDS = {
+    "empty_mass": ("empty_mass_kg", "kg"),
+    "payload": ("payload_kg", "kg"),
+    "drag_area": ("drag_area_m2", "m^2"),
+    "accessories": ("accessories_w", "W"),
+    "idling": ("idling_w", "W"),
+    "rotating_mass": ("rotating_mass_kg", "kg"),
+}
 HIGHEST_ROLLING_RESISTANCE = 0.3  # far above any road or track: a larger figure is per cent or per mille
 
 
@@ -129,7 +137,11 @@ class Vehicle:
                 Fault("is not a property of a vehicle", column=name, remedy=did_you_mean(name, ARGUMENTS))
                 for name in unknown
             )
-        return Vehicle(**{name: getattr(self, name) for name in ARGUMENTS} | changes)
+        kept = {name: getattr(self, name) for name in ARGUMENTS if name not in (*FIELDS, "davis")}
+        for name, (field, unit) in FIELDS.items():
+            kept[name] = None if getattr(self, field) is None else (getattr(self, field), unit)
+        kept["davis"] = tuple(zip(self.davis_si, DAVIS_UNITS, strict=True)) if any(self.davis_si) else None
+        return Vehicle(**kept | changes)
 
     def _described(self) -> dict[str, str]:
         """The arguments that are set, as text."""
