@@ -168,7 +168,7 @@ def test_the_checker_imports_nothing_from_the_formulations():
     ("departures", "itineraries"),
     [
         ([("road,,C,D,12,14,2", "road,,C,D,12,14,1\nroad,,C,D,12,14,1")], []),
-        ([("22,26", "22,2"), ("22,28", "22,")], []),
+        ([("22,26", "22,2"), ("22,28", "22,"), ("road,,C", "road,Tour 7,C")], []),
         ([("28,1", "28,1\nroad,,C,D,0,2,0")], []),
         ([], [("wood,1,1,wait,rail,B,B,0,6", "wood,1,1,wait,rail,B,B,0,2\nwood,1,1,wait,rail,B,B,2,6")]),
         ([], [("wait,rail,B,B", "wait,,B,")]),
@@ -176,7 +176,7 @@ def test_the_checker_imports_nothing_from_the_formulations():
         ([], [("fish,1,1,", "fish,b,0.333333,transport,ferry,D,E,22,28\nfish,a,0.666667,")]),
         ([], [("fish,", "fish,1,1,transfer,road,D,D,22,22\nfish,1,1,transfer,ferry,D,D,22,22\nfish,")]),
     ],
-    ids=["split row", "wrapped or no arrival", "no vehicles", "unmerged", "bare wait", "stated time", "parts", "chain"],
+    ids=["split row", "arrivals and labels", "no vehicles", "unmerged", "bare wait", "stated time", "parts", "chain"],
 )
 def test_other_ways_to_write_the_same_plan(valley, departures, itineraries):
     result = verdict(valley, edit(DEPARTURES, *departures), edit(ITINERARIES, *itineraries))

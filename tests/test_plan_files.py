@@ -137,6 +137,22 @@ def test_an_edited_plan_does_not_keep_its_figures_or_its_proof(valley, saved):
         load_plan(saved, valley.scenario)
 
 
+def test_the_checker_overrules_a_saved_total(valley, saved):
+    rewrite(saved / "summary.json", ('"co2_kg": 786.0', '"co2_kg": 500'))
+    opened = load_plan(saved, valley.scenario)
+    assert (opened.co2_kg, opened.status) == (CO2_KG, "feasible")
+    assert "gives 500 kg" in opened.notes[0]
+
+
+@pytest.mark.filterwarnings("ignore:.*does not state its encoding")
+@pytest.mark.parametrize(("name", "encoding"), [("Třinec", "cp1250"), ("Tøyen", "cp1252"), ("Sète", "cp1252")])
+def test_a_plan_in_a_windows_code_page_matches_its_scenario(tmp_path, name, encoding):
+    case = scenario(links=[(",E,", f",{name},")], demands=[(",E,", f",{name},")])
+    for file, text in (("departures.csv", DEPARTURES), ("itineraries.csv", ITINERARIES)):
+        (tmp_path / file).write_text(edit(text, (",E,", f",{name},")), encoding)
+    assert load_plan(tmp_path, case).co2_kg == CO2_KG
+
+
 def test_a_plan_is_not_optimal_for_another_scenario(original):
     opened = load_plan(original, scenario(links=[("200,300", "200,400")]))
     assert (opened.co2_kg, opened.status) == (CO2_KG + 100, "feasible")

@@ -28,11 +28,14 @@ def read_departures(
     With `unrounded`, a row may arrive after its link's stated duration instead of the rounded one.
     """
     departures, violations, guessed = [], [], 0
+    with_services = {service.fleet for service in rules.services.values()}
     for source, fleet, origin, destination, depart_h, count, service, arrive_h, speed in plan_rows(
         table, "departures", REQUIRED, OPTIONAL
     ):
         if count == 0:
             continue
+        if fleet not in with_services and service not in rules.services:
+            service = ""  # only a label, such as a train number
         try:
             start = within_cycle(rules, depart_h, link_label(fleet, origin, destination))
             rows = open_rows(rules, fleet, origin, destination, start, speed)

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
+from itertools import permutations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -71,6 +74,9 @@ def changes_since(plan: Plan, saved: dict[str, Any]) -> list[str]:
         "plan_sha256": "The plan has been edited since it was saved.",
     }
     changes = [sentence for key, sentence in sentences.items() if now[key] != saved.get(key)]
+    stated = saved.get("co2_kg")
+    if not changes and not (isinstance(stated, int | float) and math.isclose(stated, now["co2_kg"], rel_tol=1e-6)):
+        changes.append(f"The saved summary gives {stated} kg, which is not what this plan emits.")
     return [*changes, "The saved summary, tables and report no longer apply."] if changes else []
 
 
@@ -142,8 +148,16 @@ def _respell(frame: pd.DataFrame, scenario: Scenario) -> None:
         exact, written = set(defined[column]), frame[column].tolist()
         if strange := set(written) - exact - {""}:
             names = Names(column, defined[column], "the scenario")
-            spelling = {name: names.find(name) or name for name in strange}
+            spelling = {name: next(filter(None, map(names.find, _readings(name))), name) for name in strange}
             frame[column] = [spelling.get(name, name) for name in written]
+
+
+def _readings(name: str) -> Iterator[str]:
+    """A name as it was read, then as it would be in the other Windows code page: a short file may not tell which."""
+    yield name
+    for taken, meant in permutations(("cp1250", "cp1252")):
+        with suppress(UnicodeError):
+            yield name.encode(taken).decode(meant)
 
 
 def _outcome(summary: dict[str, Any]) -> Outcome:
