@@ -15,7 +15,7 @@ from emissions.errors import GreenfreightWarning, InputError
 from tests.support_scenario import FILES, faults_of, frame, frames, write
 
 FORMAT_1 = Path(__file__).parent / "formats" / "scenario-1"
-KWH_PER_TONNE_KM = 9.81 / 3.6  # of rolling resistance 1
+KWH_PER_TONNE_KM = 9.80665 / 3.6  # of rolling resistance 1
 NAN = np.nan
 
 
@@ -39,6 +39,8 @@ def test_format_1_opens_with_the_same_meaning_for_ever(name):
     """Never edit these fixtures: they stand for the files that users have saved."""
     scenario = load(FORMAT_1 / name)
     assert (scenario.name, scenario.horizon_h, scenario.period_h, scenario.periods) == ("Format 1", 48, 1, 48)
+    # Saved plans record this hash, so it may never change either.
+    assert scenario.fingerprint.startswith("4e2ac4445080c71e")
     rail = 0.001 * 360 * KWH_PER_TONNE_KM
     road = KWH_PER_TONNE_KM / 0.4 * 3 / (12.5 * 0.8)
     expected = [
@@ -49,7 +51,7 @@ def test_format_1_opens_with_the_same_meaning_for_ever(name):
         (15 * road * 0.005 * 72, 25 * road * 0.005 * 72),
         (2000, 500),
     ]
-    np.testing.assert_allclose(costs_of(scenario), expected, rtol=5e-4)
+    np.testing.assert_allclose(costs_of(scenario), expected, rtol=1e-9)
     np.testing.assert_equal(scenario.links["duration [h]"].tolist(), [6, 6, 8, 1, 1, 10])
     np.testing.assert_equal(scenario.links["depart_from [h]"].tolist(), [NAN, 40, 8, NAN, NAN, NAN])
     assert scenario.fleets["hired"].tolist() == [False, False, True]
@@ -100,7 +102,7 @@ def test_the_fingerprint_follows_content_not_form(tmp_path):
     respelt = {
         "demands.csv": None,
         "Demands.CSV": "Weight (kg);Demand;From;To;Available\n40000;steel; gdynia;WIEN;Mon 00:00\n".encode("utf-16"),
-        "scenario.toml": '\ufeffHorizon = "1 day"\r\nperiod = "120 min"\r\nname = "other"'.encode(),
+        "scenario.toml": '\ufeffHorizon\xa0= "1 day"\r\nperiod = "120 min"\r\nname = "other"'.encode(),
     }
     assert load(write(tmp_path / "respelt", respelt)).fingerprint == plain.fingerprint
     changed = [
@@ -240,10 +242,11 @@ def test_a_misspelt_sheet_and_key_are_faults(tmp_path, corridor):
         [("format", 1), ("horizon", "168 h"), ("period", "2 h")],
         [("My settings",), (), (None, "Key", "Value"), (None, "Horizon ", "1 week"), (), (None, "PERIOD", "2 h")],
         [("key", "value", "unit"), ("horizon", 7, "day"), ("period", 2, "h")],
+        [("value", "key"), ("168 h", "horizon"), ("2 h", "period")],
         [("horizon [h]", 168), ("Period (min)", 120)],
         [("format", "horizon", "period"), (1, "168 h", "2 h")],
     ],
-    ids=["no header", "title and gaps", "unit column", "unit in key", "keys across"],
+    ids=["no header", "title and gaps", "unit column", "values first", "unit in key", "keys across"],
 )
 def test_the_scenario_sheet_as_people_lay_it_out(tmp_path, corridor, rows):
     def lay_out(book):

@@ -1,13 +1,20 @@
 """Start from a valid scenario and break one thing: exactly that is reported, with its place and a remedy."""
 
+import contextlib
+import re
+import shutil
 import warnings
+from pathlib import Path
 
+import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from design.scenario import load
+from design.scenario import Scenario, load
 from design.scenario.rows import cell_of
-from emissions.errors import GreenfreightWarning
-from tests.support_scenario import FILES, SERVICES, faults_of, write
+from emissions.errors import GreenfreightWarning, InputError
+from tests.support_scenario import FILES, SERVICES, faults_of, frame, frames, write
 
 pytestmark = pytest.mark.filterwarnings("error::emissions.errors.GreenfreightWarning")
 
@@ -250,3 +257,47 @@ def test_no_warning_when_the_way_round_is_no_better(tmp_path):
     with warnings.catch_warnings(record=True) as caught:
         load(write(tmp_path, transfers=transfers, **BARGE))
     assert not caught
+
+
+WINDOW = st.tuples(st.none() | st.integers(0, 6), st.none() | st.integers(0, 6))
+
+
+@settings(derandomize=True, deadline=None, max_examples=25)
+@given(st.lists(WINDOW, min_size=1, max_size=3))
+def test_windows_are_refused_exactly_when_an_hour_has_two_rows_or_a_row_has_none(windows):
+    def hours(start, end):
+        start, end = start or 0, 6 if end is None else end
+        return [t for t in range(6) if (start <= t < end if start <= end else t >= start or t < end)]
+
+    covered = [hours(*window) for window in windows]
+    valid = all(covered) and sum(map(len, covered)) == len(set().union(*covered))
+    links = frame(FILES["links.csv"]).iloc[[0] * len(windows)].copy()
+    links[["depart_from [h]", "depart_until [h]"]] = np.array(windows, dtype=float)
+    arguments = frames(horizon="6 h", period="1 h", links=links, demands=None)
+    with contextlib.nullcontext() if valid else pytest.raises(InputError, match=r"overlaps|same time"):
+        assert len(Scenario.from_frames(**arguments).links) == len(windows)
+
+
+CELL = st.sampled_from(["", "0", "-1", "1e308", "1e-308", "nan", "x", "2 km", "Wien", "train", ">", "=", '"', "25:00"])
+
+
+@settings(derandomize=True, deadline=None, max_examples=25)
+@given(st.lists(st.tuples(st.integers(0, 7), st.integers(0, 999), CELL), min_size=1, max_size=3))
+def test_any_edit_gives_finite_costs_or_our_own_error(tmp_path_factory, edits):
+    folder = tmp_path_factory.mktemp("edited")
+    shutil.copytree(Path(__file__).parent / "formats" / "scenario-1" / "folder", folder, dirs_exist_ok=True)
+    for table, place, text in edits:
+        path = sorted(folder.glob("*.csv"))[table]
+        cells = re.split(r"([,\n])", path.read_text("utf-8"))
+        cells[2 * place % (len(cells) - 1)] = text
+        path.write_text("".join(cells), "utf-8")
+    try:
+        with warnings.catch_warnings(action="ignore", category=GreenfreightWarning):
+            links = load(folder).links
+    except InputError as error:
+        faults = error.faults
+    else:
+        assert np.isfinite(links[["duration [h]", "payload [t]", "empty_cost [kg]", "load_cost [kg]"]]).all(axis=None)
+        return
+    assert faults
+    assert all(fault.file for fault in faults)

@@ -137,7 +137,7 @@ def _likely_slips(links: pd.DataFrame) -> Iterator[Fault]:
     dead_ends, sound = origins ^ destinations, sorted(origins & destinations)
     suspects = ((row, column, name) for column in ("from", "to") for row, name in rows(links, column))
     for row, column, name in islice((cell for cell in suspects if cell[2] in dead_ends), MOST_FAULTS_SHOWN):
-        for close in difflib.get_close_matches(name[:80], sound, n=1, cutoff=0.8):
+        for close in difflib.get_close_matches(name[:80], sound, n=1, cutoff=0.75):
             if re.sub(r"\d", "", close) != re.sub(r"\d", "", name):
                 message = f"no link leads {'to' if column == 'from' else 'out of'} this terminal"
                 yield fault(links, row, column, name, message, f"Did you mean '{close}'?")

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -28,7 +28,7 @@ from emissions.errors import Fault, InputError
 from emissions.library import Factors
 from emissions.tables import empty_table, read_table, read_tables
 
-FactorSource = str | os.PathLike[str] | pd.DataFrame
+FactorSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def assemble(
         if base and frames.get(name) is not None and name in tables:
             restore_blanks(name, tables[name], earlier.tables[name], getattr(base[1], name))
 
-    extra = [] if factors is None else list(factors) if isinstance(factors, list | tuple) else [factors]
+    extra: list[Any] = [] if factors is None else list(factors) if isinstance(factors, list | tuple) else [factors]
     own = [*earlier.factors, *([tables.pop("factors")] if "factors" in tables else [])]
     own += [read_table(given, TABLES["factors"], faults=faults) for given in extra]
     tables |= {name: _empty(name, source) for name in TABLES if name not in tables and name != "factors"}

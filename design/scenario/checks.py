@@ -90,7 +90,7 @@ def oversized(tables: Tables, period_h: float) -> Iterator[Fault]:
     for columns, limit, shown in ((_TIMES, longest, f"{longest:,.0f} h"), (_AMOUNTS, LARGEST_AMOUNT, "1e12")):
         for name, headers in columns.items():
             table = tables[name]
-            for header in headers if len(table) else ():
+            for header in [header for header in headers if len(table) and header in table]:
                 values = table[header].to_numpy(dtype=float)
                 for place in np.flatnonzero(values > limit):
                     remedy = "Leave it blank for no limit." if "max_" in header else "Check the number and its unit."

@@ -20,7 +20,7 @@ def toml_entries(path: Path, faults: list[Fault]) -> list[Entry] | None:
     try:
         if path.stat().st_size > LARGEST_SETTINGS_BYTES:
             raise InputError(Fault(f"is larger than the limit of {LARGEST_SETTINGS_BYTES:,} bytes", path.name))
-        lines = re.split(r"\r\n?|\n", read_text(path))
+        lines = re.split(r"\r\n?|\n", read_text(path).replace("\xa0", " "))
         values = tomllib.loads("\n".join(lines))
     except InputError as error:
         faults += error.faults
@@ -45,7 +45,9 @@ def sheet_entries(path: Path, sheet: str, label: str, faults: list[Fault]) -> li
     texts = {row: ["" if cell is None else str(cell).strip() for cell in line] for row, line in cells.items()}
     lines = [(row, line) for row, line in texts.items() if any(line)]
     while lines and _is_heading([text for text in lines[0][1] if text]):
-        del lines[0]
+        heading = [text.casefold() for text in lines.pop(0)[1] if text]
+        if heading[0] == "value":
+            lines = [(row, line[::-1]) for row, line in lines]
     if len(lines) == 2 and sum(_split(text)[0].casefold() in SETTINGS for text in lines[0][1]) > 1:
         (_, keys), (row, values) = lines
         lines = [(row, [key, value]) for key, value in zip(keys, values, strict=False) if key]
@@ -54,7 +56,7 @@ def sheet_entries(path: Path, sheet: str, label: str, faults: list[Fault]) -> li
 
 def _is_heading(texts: list[str]) -> bool:
     is_title = len(texts) == 1 and not did_you_mean(texts[0], SETTINGS)
-    return is_title or texts[0].casefold() in _HEADINGS or [text.casefold() for text in texts[1:2]] == ["value"]
+    return is_title or texts[0].casefold() in _HEADINGS or "value" in [text.casefold() for text in texts[:2]]
 
 
 def _split(key: str) -> tuple[str, str]:

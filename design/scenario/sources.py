@@ -9,16 +9,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import pandas as pd
-
 from design.examples import EXAMPLES, find_example
 from design.scenario.entries import sheet_entries, toml_entries
 from design.scenario.schema import TABLES
 from design.scenario.settings import Entry
 from emissions.errors import Fault, InputError, did_you_mean, warn
 from emissions.tables import sheet_names
-
-TableSource = Path | tuple[Path, str] | pd.DataFrame
 
 SETTINGS_FILE = "scenario.toml"
 SETTINGS_SHEET = "scenario"
@@ -34,7 +30,7 @@ class Source:
     name: str = ""
     entries: list[Entry] | None = None
     settings_file: str | None = None
-    tables: dict[str, TableSource] = field(default_factory=dict)
+    tables: dict[str, Path | tuple[Path, str]] = field(default_factory=dict)
     folder: Path | None = None
     paths: list[Path] = field(default_factory=list)
     strays: dict[str, Path | None] = field(default_factory=dict)

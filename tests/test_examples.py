@@ -1,0 +1,92 @@
+"""The shipped examples, and the command that lists and copies them."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import design
+from design.examples import EXAMPLES
+from design.scenario import load
+
+pytestmark = pytest.mark.filterwarnings("error::emissions.errors.GreenfreightWarning")
+
+PAGE = Path(__file__).parents[1] / "docs" / "examples.md"
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_every_example_loads_without_a_warning(name):
+    sized = re.fullmatch(r"corridor-(\d+)_\d", name)
+    expected = int(sized[1]) if sized else {"tiny": 2, "corridor": 10, "norway": 30, "norway-road": 30}[name]
+    assert len(load(f"example:{name}").demands) == expected
+
+
+def test_the_corridors_are_the_reference_ones(shared):
+    folders = {f"corridor-{folder.name}": folder for folder in (shared / "scenarios" / "corridor").iterdir()}
+    assert len(folders) == 20
+    for name, folder in (folders | {"corridor": folders["corridor-10_1"]}).items():
+        shipped = {file: path.read_bytes() for file, path in EXAMPLES[name].files().items() if file != "README.md"}
+        assert shipped == {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_norway_follows_its_source(shared):
+    source = shared / "data" / "benchmarks" / "stram_norway"
+    sheets = pd.read_excel(source / "spatial_data.xlsx", sheet_name=["zones_STRAM", "distances_STRAM"])
+    zones, edges = sheets["zones_STRAM"].set_index("centroid_name"), sheets["distances_STRAM"].query("Existing == 1")
+    known = {(edge.Mode, frozenset((edge.From, edge.To)), edge.DistanceKM) for edge in edges.itertuples()}
+    scenario = load("example:norway")
+    for fleet, *ends, km in scenario.links[["fleet", "from", "to", "distance [km]"]].to_numpy():
+        mode = {"truck": "Road", "ship": "Sea"}.get(fleet, "Rail")
+        assert (mode, frozenset(zones["zone_nr"][ends]), km) in known
+    flows = pd.read_csv(source / "demand.csv").query("year == 2025 and product_group.str.startswith('Container')")
+    yearly = flows.groupby(["from_aggr_zone", "to_aggr_zone"])["amount_tons"].sum()
+    for *ends, tonnes in scenario.demands[["from", "to", "weight [t]"]].to_numpy():
+        assert tonnes == round(yearly[tuple(zones["zone_name"][ends])] * 0.05 / 52)
+
+
+def test_norway_road_is_norway_without_trains_and_ships():
+    norway = load("example:norway")
+    trucks = {name: getattr(norway, name).query("fleet == 'truck'") for name in ("fleets", "links")}
+    assert norway.replace(**trucks, transfers=None).fingerprint == load("example:norway-road").fingerprint
+
+
+@pytest.mark.parametrize(("objective", "co2_kg", "time_value"), [("co2", 390, 760), ("time", 930, 520)])
+def test_tiny_has_the_answers_worked_out_in_its_readme(objective, co2_kg, time_value):
+    plan = design.solve(load("example:tiny"), objective=objective)
+    assert plan.status == "optimal"
+    assert (plan.co2_kg, plan.time_value) == pytest.approx((co2_kg, time_value))
+
+
+def test_the_list_names_every_example(cli):
+    listed = {line.split()[0] for line in cli("example").stdout.splitlines() if line}
+    assert listed >= set(EXAMPLES)
+
+
+def test_a_name_alone_describes_the_example(cli):
+    assert "reconstruction" in cli("example", "corridor").stdout
+
+
+@pytest.mark.parametrize(
+    ("name", "destination"), [("corridor-40_2", "new/folder"), ("norway", "book.xlsx"), ("norway-road", ".")]
+)
+def test_a_copy_is_the_same_scenario(cli, tmp_path, name, destination):
+    result = cli("example", name, tmp_path / destination)
+    assert (result.returncode, result.stderr) == (0, "")
+    assert load(tmp_path / destination).fingerprint == load(f"example:{name}").fingerprint
+
+
+@pytest.mark.parametrize("destination", ["mine", "mine.xlsx"])
+def test_a_second_copy_is_refused(cli, tmp_path, destination):
+    cli("example", "tiny", tmp_path / destination)
+    result = cli("example", "corridor", tmp_path / destination)
+    assert result.returncode == 2
+    assert "not overwritten" in result.stderr
+    assert len(load(tmp_path / destination).demands) == 2
+
+
+def test_a_misspelt_example_writes_nothing(cli, tmp_path):
+    result = cli("example", "norwey", tmp_path / "out")
+    assert result.returncode == 2
+    assert "Did you mean 'norway'?" in result.stderr
+    assert not list(tmp_path.iterdir())
