@@ -1,0 +1,58 @@
+"""Design the repeating freight timetable that emits least.
+
+Names are imported when first used, so that commands which solve nothing do not wait for CVXPY.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from design.checker import InvalidPlan, Verdict, check
+    from design.model.custom import Model
+    from design.plan import Plan, load_plan
+    from design.scenario import Scenario, load
+    from design.solving.errors import SolverError
+    from design.solving.export import export_mps
+    from design.solving.routing import route
+    from design.solving.solve import solve
+
+__all__ = [
+    "InvalidPlan",
+    "Model",
+    "Plan",
+    "Scenario",
+    "SolverError",
+    "Verdict",
+    "check",
+    "export_mps",
+    "load",
+    "load_plan",
+    "route",
+    "solve",
+]
+
+_HOMES = {
+    "checker": ("InvalidPlan", "Verdict", "check"),
+    "model.custom": ("Model",),
+    "plan": ("Plan", "load_plan"),
+    "scenario": ("Scenario", "load"),
+    "solving.errors": ("SolverError",),
+    "solving.export": ("export_mps",),
+    "solving.routing": ("route",),
+    "solving.solve": ("solve",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return import_module("design.plots")
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"design.{module}"), name)
+    raise AttributeError(f"module 'design' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "plots"]

@@ -1,0 +1,81 @@
+"""greenfreight design: the timetable that emits least, or delivers soonest."""
+
+from __future__ import annotations
+
+import argparse
+import json
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from design.plan import Plan
+
+EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 3, "no_solution": 4}
+
+
+def register(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser(
+        "design",
+        help="design the timetable that emits least",
+        description="Design the repeating timetable that emits least, or delivers soonest. Ctrl-C keeps the best plan "
+        "so far. Exit status: 0 a plan, 1 the solver failed, 2 bad input, 3 infeasible, 4 no plan within the limit.",
+    )
+    parser.add_argument("scenario", metavar="SCENARIO", help="a folder, an .xlsx workbook or example:NAME")
+    parser.add_argument("--objective", choices=("co2", "time"), default="co2", help="what to minimise (default co2)")
+    parser.add_argument(
+        "--method", choices=("auto", "paper"), default="auto", help="paper solves the time-space model as it stands"
+    )
+    parser.add_argument("--no-tiebreak", action="store_true", help="do not break ties by the other objective")
+    parser.add_argument(
+        "--time-limit", type=float, default=60.0, metavar="SECONDS", help="for all solving (default 60)"
+    )
+    parser.add_argument("--gap", type=float, default=1e-4, help="the fraction that counts as optimal (default 0.0001)")
+    parser.add_argument("--solver", default="HIGHS", metavar="NAME", help="an installed CVXPY solver (default HIGHS)")
+    parser.add_argument(
+        "--factors", metavar="FILE", action="append", help="your own factors; may be repeated, and a later file wins"
+    )
+    parser.add_argument("--scope", choices=("wtw", "ttw"), help="well-to-wheel (the default) or tank-to-wheel")
+    parser.add_argument("--carbon-price", metavar="PRICE", help='report the emissions in money, such as at "80 EUR/t"')
+    parser.add_argument("--out", metavar="DIR", help="save the plan with its report, in a folder or an .xlsx")
+    parser.add_argument("--json", action="store_true", help="print the summary as JSON")
+    parser.add_argument("--mps", metavar="FILE", help="write the time-space model as MPS instead of solving it")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    import design
+    from design.plan import check_destination
+    from emissions.carbon import carbon_price
+
+    price = None if args.carbon_price is None else carbon_price(args.carbon_price)
+    scenario = design.load(args.scenario, factors=args.factors, scope=args.scope)
+    if args.mps is not None:
+        design.export_mps(scenario, args.mps, objective=args.objective)
+        return 0
+    if args.out is not None:
+        check_destination(args.out, scenario)
+
+    def deliver(plan: Plan) -> None:
+        try:
+            if args.out is not None:
+                plan.save(args.out, carbon_price=price)
+        finally:
+            summary = plan.summary(carbon_price=price)
+            print(json.dumps(summary, indent=2, allow_nan=False) if args.json else plan.text(carbon_price=price))
+
+    try:
+        plan = design.solve(
+            scenario,
+            objective=args.objective,
+            method=args.method,
+            tiebreak=not args.no_tiebreak,
+            time_limit=args.time_limit,
+            gap=args.gap,
+            solver=args.solver,
+            progress=True,
+        )
+    except design.SolverError as error:
+        if error.plan.found:
+            deliver(error.plan)
+        raise
+    deliver(plan)
+    return EXIT_STATUS[plan.status]

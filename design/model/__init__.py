@@ -1,0 +1,1 @@
+"""The optimisation model: a scenario as arrays, its networks, and their formulation in CVXPY."""

@@ -1,0 +1,227 @@
+"""The arcs that each demand may take: the paper's A^Y, A^W and A^I, or the same with time summed out."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from design.model.instance import Flags, Floats, Instance, Ints
+from design.model.routes import Routes
+from design.model.vehicles import spread
+
+START, MOVE, TRANSFER, WAIT, STAY = range(5)
+NONE = -1
+
+
+@dataclass(frozen=True)
+class FreightArcs:
+    """One entry for each continuous variable x, the share of a demand on an arc.
+
+    Every demand has nodes of its own. A START arc has no tail, and an arc into the destination no head (NONE).
+    `step` is a step of the routes for a MOVE or TRANSFER, and a place otherwise. `hold` is NONE on an arc that needs
+    no vehicle. Where storage is banned a node is split in two: transfers leave from the first half (a `gate`) and
+    arrive at the second, and a STAY arc leads from the first to the second.
+    """
+
+    timed: bool
+    demand: Ints
+    kind: Ints
+    step: Ints
+    period: Ints
+    duration: Ints
+    hold: Ints
+    tail: Ints
+    head: Ints
+    gate: Flags
+
+    def __len__(self) -> int:
+        return len(self.demand)
+
+
+def emissions(instance: Instance, routes: Routes, arcs: FreightArcs) -> Floats:
+    """The kg that a whole demand adds on each arc."""
+    priced = (arcs.kind == MOVE) | (arcs.kind == TRANSFER)
+    cost = np.zeros(len(arcs))
+    cost[priced] = routes.tonne_cost[arcs.step[priced]] * instance.demands.weight[arcs.demand[priced]]
+    return cost
+
+
+def delays(instance: Instance, routes: Routes, arcs: FreightArcs) -> tuple[Floats, Floats]:
+    """Each demand's quickest transit, and the periods that each arc adds to it. Demands with no route count zero."""
+    at_origin = instance.places.terminal == instance.demands.origin[:, None]
+    quickest = np.where(at_origin, routes.to_go, np.inf).min(axis=1, initial=np.inf)
+    quickest[np.isinf(quickest)] = 0
+    delay = arcs.duration.astype(float)
+    steps, starts = (arcs.kind == MOVE) | (arcs.kind == TRANSFER), arcs.kind == START
+    demand, step = arcs.demand[steps], arcs.step[steps]
+    delay[steps] += routes.to_go[demand, routes.head[step]] - routes.to_go[demand, routes.tail[step]]
+    delay[starts] += routes.to_go[arcs.demand[starts], arcs.step[starts]] - quickest[arcs.demand[starts]]
+    return quickest, delay
+
+
+def untimed_arcs(instance: Instance, routes: Routes, usable: Flags) -> FreightArcs:
+    """An arc for each demand and usable step of the physical network."""
+    terminal, demands = instance.places.terminal, instance.demands
+    starter, origin = np.nonzero((terminal == demands.origin[:, None]) & np.isfinite(routes.to_go))
+    demand, step = np.nonzero(usable)
+    moving = step < routes.moves
+    delivered = terminal[routes.head[step]] == demands.destination[demand]
+    head = np.where(delivered, NONE, demand * len(terminal) + routes.head[step])
+    nothing = np.full(len(starter), NONE)
+    return _numbered(
+        False,
+        demand=np.concatenate([starter, demand]),
+        kind=np.concatenate([np.full(len(starter), START), np.where(moving, MOVE, TRANSFER)]),
+        step=np.concatenate([origin, step]),
+        period=np.zeros(len(starter) + len(step), dtype=np.int64),
+        duration=np.concatenate([np.zeros_like(starter), routes.duration[step]]),
+        hold=np.concatenate([nothing, np.where(moving, step, NONE)]),
+        tail=np.concatenate([nothing, demand * len(terminal) + routes.tail[step]]),
+        head=np.concatenate([starter * len(terminal) + origin, head]),
+    )
+
+
+def timed_arcs(instance: Instance, routes: Routes, usable: Flags, legs: Flags, *, compact: bool) -> FreightArcs:
+    """The time-space arcs of every demand on its usable steps, moving only on `legs` (option × period).
+
+    With `compact`, a terminal that always has storage gets nodes only where something happens, and transfers only
+    on arrival: freight that would transfer later can wait afterwards instead.
+    """
+    empty = np.zeros((8, 0), dtype=np.int64)
+    tables, nodes = [empty], 0
+    for demand in range(len(usable)):
+        table = _TimeSpace(instance, routes, demand, np.flatnonzero(usable[demand]), compact).arcs(legs)
+        ends = table[-2:]
+        ends[ends != NONE] += nodes
+        nodes = max(nodes, int(ends.max(initial=0)) + 1)
+        tables.append(table)
+    names = ("demand", "kind", "step", "period", "duration", "hold", "tail", "head")
+    return _numbered(True, **dict(zip(names, np.concatenate(tables, axis=1), strict=True)))
+
+
+def count_timed_arcs(instance: Instance, routes: Routes, usable: Flags, legs: Flags, *, compact: bool) -> int:
+    """An estimate, on the high side, of the length of `timed_arcs`, without building them."""
+    density = np.concatenate([legs.mean(axis=1), np.ones(len(routes.tail) - routes.moves)])
+    total = 0.0
+    for demand, row in enumerate(usable):
+        space = _TimeSpace(instance, routes, demand, np.flatnonzero(row), compact)
+        first, last = space.window(routes.tail[space.steps], routes.head[space.steps], routes.duration[space.steps])
+        arcs = np.maximum(last - first + 1, 0) * density[space.steps]
+        moves, transfers = arcs[space.steps < routes.moves].sum(), arcs[space.steps >= routes.moves].sum()
+        first, last = space.window(space.places, space.places, 0)
+        waits = np.maximum(last - first + 1, 0)
+        sparse = space.sparse[space.places]
+        total += moves + 2 * waits[~sparse].sum() + min(waits[sparse].sum(), 3 * moves)
+        total += min(transfers, moves * len(instance.fleets.name)) if sparse.all() else transfers
+    return int(total)
+
+
+def _numbered(timed: bool, **columns: Ints) -> FreightArcs:
+    """Number the nodes that are in use from zero."""
+    ends = np.stack([columns.pop("tail"), columns.pop("head")])
+    real = ends != NONE
+    nodes, ends[real] = np.unique(ends[real], return_inverse=True)
+    gate = np.zeros(len(nodes), dtype=bool)
+    gate[ends[0][columns["kind"] == STAY]] = True
+    return FreightArcs(timed, tail=ends[0], head=ends[1], gate=gate, **columns)
+
+
+class _TimeSpace:
+    """One demand's time-space network. Times count periods from its release.
+
+    Without a deadline they wrap round the cycle. With one they run on to the deadline, so that no path is late.
+    """
+
+    def __init__(self, instance: Instance, routes: Routes, demand: int, steps: Ints, compact: bool) -> None:
+        self.instance, self.routes, self.demand, self.steps = instance, routes, demand, steps
+        self.places = np.unique(routes.tail[steps])
+        self.sparse = instance.yards & compact
+        self.cyclic = bool(np.isinf(instance.demands.deadline[demand]))
+        self.span = instance.periods if self.cyclic else self._last_useful_time() + 1
+
+    def _last_useful_time(self) -> int:
+        """The deadline, or else the longest that a path can take without a loop that it could skip."""
+        periods, longest = self.instance.periods, int(self.routes.duration[self.steps].max(initial=1))
+        per_place = periods + longest if self.instance.yards.all() else 2 * periods * longest
+        return int(min(self.instance.demands.deadline[self.demand], len(self.places) * per_place))
+
+    def window(self, tail: Ints, head: Ints, duration: Ints | int) -> tuple[Ints, Ints]:
+        """The first and last times at which steps can start and still deliver in time."""
+        if self.cyclic:
+            return np.zeros_like(tail), np.full(len(tail), self.span - 1)
+        last = self.span - 1 - duration - self.routes.to_go[self.demand, head]
+        return self.routes.earliest[self.demand, tail].astype(np.int64), last.astype(np.int64)
+
+    def arcs(self, legs: Flags) -> Ints:
+        """The columns of FreightArcs from `demand` to `head`, one to a row."""
+        routes, places = self.routes, self.instance.places
+        move, leaves = self._every_start(self.steps[self.steps < routes.moves])
+        runs = legs[move, self._period(leaves)]
+        move, leaves = move[runs], leaves[runs]
+        arrives = self._node(routes.head[move], leaves + routes.duration[move])
+        transfer, begins = self._transfers(arrives)
+        ends = self._node(routes.head[transfer], begins + routes.duration[transfer])
+        origin = self.places[places.terminal[self.places] == self.instance.demands.origin[self.demand]]
+        delivers = places.terminal[routes.head[move]] == self.instance.demands.destination[self.demand]
+        departs, hands_over = self._node(routes.tail[move], leaves), self._node(routes.tail[transfer], begins)
+
+        dense = self.places[~self.sparse[self.places]]
+        first, last = self.window(dense, dense, 0)
+        which, offset = spread(np.maximum(last - first + 1, 0))
+        every = self._node(dense[which], first[which] + offset)
+        nodes = np.unique(np.concatenate([origin * self.span, departs, arrives[~delivers], hands_over, ends, every]))
+        banned = nodes[self._banned(nodes)]
+        received = np.where(delivers, NONE, 2 * arrives)
+        parts = [
+            (START, origin, 0, 0, NONE, NONE, 2 * origin * self.span),
+            (MOVE, move, leaves, routes.duration[move], move, self._inner(departs), received),
+            (TRANSFER, transfer, begins, routes.duration[transfer], NONE, 2 * hands_over, self._inner(ends)),
+            self._waits(nodes),
+            (STAY, banned // self.span, banned % self.span, 0, NONE, 2 * banned, 2 * banned + 1),
+        ]
+        table = np.concatenate([np.stack(np.broadcast_arrays(self.demand, *part)) for part in parts], axis=1)
+        table[3] = self._period(table[3])
+        return table
+
+    def _every_start(self, steps: Ints) -> tuple[Ints, Ints]:
+        first, last = self.window(self.routes.tail[steps], self.routes.head[steps], self.routes.duration[steps])
+        which, offset = spread(np.maximum(last - first + 1, 0))
+        return steps[which], first[which] + offset
+
+    def _transfers(self, arrivals: Ints) -> tuple[Ints, Ints]:
+        routes = self.routes
+        step, time = self._every_start(self.steps[self.steps >= routes.moves])
+        tails = self._node(routes.tail[step], time)
+        heads = self._node(routes.head[step], time + routes.duration[step])
+        kept = ~self.sparse[routes.tail[step]] | np.isin(tails, arrivals)
+        for _ in range(len(self.instance.fleets.name) - 2):
+            kept |= np.isin(tails, heads[kept])
+        return step[kept], time[kept]
+
+    def _waits(self, nodes: Ints) -> tuple[int | Ints, ...]:
+        """From each node to the next at its place; where storage is banned, only aboard a vehicle that may park."""
+        place, time = np.divmod(nodes, self.span)
+        is_last = np.diff(place, append=-1) != 0
+        following = np.where(is_last, np.searchsorted(place, place), np.arange(len(nodes)) + 1)
+        duration = (time[following] - time) % self.span
+        banned = self._banned(nodes)
+        kept = (duration > 0) | (self.span == 1) & banned
+        kept &= (self.cyclic | ~is_last) & (~banned | self.instance.places.parking[place, self._period(time)])
+        kept &= self.sparse[place] | (duration <= 1)
+        hold = np.where(banned, self.routes.moves + place, NONE)
+        columns = place, time, np.maximum(duration, 1), hold, self._inner(nodes), 2 * nodes[following]
+        return WAIT, *(column[kept] for column in columns)
+
+    def _period(self, time: Ints) -> Ints:
+        return (time + self.instance.demands.release[self.demand]) % self.instance.periods
+
+    def _node(self, place: Ints, time: Ints) -> Ints:
+        return place * self.span + time % self.span
+
+    def _banned(self, nodes: Ints) -> Flags:
+        return ~self.instance.places.storage[nodes // self.span, self._period(nodes % self.span)]
+
+    def _inner(self, nodes: Ints) -> Ints:
+        """The half of each node that transfers arrive at, and that moves and waits leave from."""
+        return 2 * nodes + self._banned(nodes)

@@ -1,0 +1,315 @@
+"""A scenario as plain arrays, with names turned into indices and hours into periods."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise, permutations
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from design.scenario import stops
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from design.scenario import Scenario
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Key = TypeVar("Key")
+
+ROUNDING = 1e-9
+"""A time this close to a whole number of periods counts as that number."""
+
+
+@dataclass(frozen=True)
+class Fleets:
+    """No limit is infinity; a hired fleet has no limit on its size."""
+
+    name: list[str]
+    size: Floats
+    hired: Flags
+    payload: Floats
+    volume: Floats
+
+
+@dataclass(frozen=True)
+class Places:
+    """The paper's v_ik: a terminal as one fleet sees it. `storage` and `parking` are place × period."""
+
+    terminal: Ints
+    fleet: Ints
+    storage: Flags
+    parking: Flags
+
+
+@dataclass(frozen=True)
+class Links:
+    """One fleet's one-way connections between places, with the most departures in a cycle."""
+
+    tail: Ints
+    head: Ints
+    most: Floats
+
+
+@dataclass(frozen=True)
+class Options:
+    """The distinct ways to run a link: a duration, a payload and two costs. `open` is option × period."""
+
+    link: Ints
+    speed: Floats
+    duration: Ints
+    payload: Floats
+    empty_cost: Floats
+    tonne_cost: Floats
+    open: Flags
+
+
+@dataclass(frozen=True)
+class Services:
+    """What vehicles may run. In a fleet without services, each link is a nameless service of one stage."""
+
+    name: list[str]
+    least: Floats
+    most: Floats
+
+
+@dataclass(frozen=True)
+class Stages:
+    """The legs of all services, each service's in order and together."""
+
+    service: Ints
+    link: Ints
+    first: Flags
+    last: Flags
+
+
+@dataclass(frozen=True)
+class Transfers:
+    """Every change of fleet at a terminal, listed or not."""
+
+    tail: Ints
+    head: Ints
+    duration: Ints
+    tonne_cost: Floats
+
+
+@dataclass(frozen=True)
+class Demands:
+    """`value` is the time value of one period; `deadline` counts periods from `release`."""
+
+    name: list[str]
+    origin: Ints
+    destination: Ints
+    available_h: Floats
+    release: Ints
+    weight: Floats
+    volume: Floats
+    value: Floats
+    deadline: Floats
+
+
+@dataclass(frozen=True)
+class Instance:
+    """Masses are in tonnes, volumes in m³, emissions in kg and times in periods."""
+
+    periods: int
+    period_h: float
+    terminals: list[str]
+    fleets: Fleets
+    places: Places
+    links: Links
+    options: Options
+    services: Services
+    stages: Stages
+    transfers: Transfers
+    demands: Demands
+
+    @cached_property
+    def link_fleet(self) -> Ints:
+        return self.places.fleet[self.links.tail]
+
+    @cached_property
+    def yards(self) -> Flags:
+        """For each place, whether its terminal stores freight for every fleet at all times."""
+        banned = self.places.terminal[~self.places.storage.all(axis=1)]
+        return ~np.isin(self.places.terminal, banned)
+
+    @cached_property
+    def freight_can_wait(self) -> bool:
+        """With storage everywhere and no deadline, any timetable with enough capacity on each link will do."""
+        return bool(self.yards.all() and np.isinf(self.demands.deadline).all())
+
+    def link_ends(self, link: int) -> tuple[str, str, str]:
+        """The names of a link's fleet, start and end."""
+        tail, head = self.places.terminal[[self.links.tail[link], self.links.head[link]]]
+        return self.fleets.name[self.link_fleet[link]], self.terminals[tail], self.terminals[head]
+
+
+def from_scenario(scenario: Scenario) -> Instance:
+    """Index a validated scenario."""
+    fleets = _fleets(scenario.fleets)
+    rows = scenario.links
+    link_index = _index(zip(rows["fleet"], rows["from"], rows["to"], strict=True))
+    place_index = _index((end, fleet) for fleet, *ends in link_index for end in ends)
+    terminal_index = _index([*(end for end, _ in place_index), *scenario.demands["from"], *scenario.demands["to"]])
+    row_link = _ints([link_index[key] for key in zip(rows["fleet"], rows["from"], rows["to"], strict=True)])
+    most = np.full(len(link_index), np.inf)
+    np.minimum.at(most, row_link, _column(rows, "max_departures", np.inf))
+    services, stages = _services(scenario.services, link_index)
+    return Instance(
+        periods=scenario.periods,
+        period_h=scenario.period_h,
+        terminals=list(terminal_index),
+        fleets=fleets,
+        places=_places(scenario, place_index, terminal_index, _index(fleets.name)),
+        links=Links(
+            tail=_ints([place_index[start, fleet] for fleet, start, _ in link_index]),
+            head=_ints([place_index[end, fleet] for fleet, _, end in link_index]),
+            most=most,
+        ),
+        options=_options(scenario, row_link),
+        services=services,
+        stages=stages,
+        transfers=_transfers(scenario, place_index),
+        demands=_demands(scenario, terminal_index),
+    )
+
+
+def _index(keys: Iterable[Key]) -> dict[Key, int]:
+    return {key: position for position, key in enumerate(dict.fromkeys(keys))}
+
+
+def _ints(values: ArrayLike) -> Ints:
+    return np.asarray(values, dtype=np.int64)
+
+
+def _column(frame: pd.DataFrame, header: str, blank: float = np.nan) -> Floats:
+    values = frame[header].to_numpy(dtype=float, na_value=np.nan)
+    return np.where(np.isnan(values), blank, values)
+
+
+def _round_up(hours: ArrayLike, period_h: float) -> Ints:
+    return _ints(np.ceil(np.asarray(hours) / period_h - ROUNDING))
+
+
+def _windows(scenario: Scenario, frame: pd.DataFrame, start: str, end: str) -> Flags:
+    """Row × period: whether the period begins inside the row's window, which may wrap round the cycle."""
+    start_h, end_h = _column(frame, start, 0.0), _column(frame, end, scenario.horizon_h)
+    period = np.arange(scenario.periods)
+    after = period >= _round_up(start_h, scenario.period_h)[:, None]
+    before = period < _round_up(end_h, scenario.period_h)[:, None]
+    return np.where((start_h > end_h)[:, None], after | before, after & before)
+
+
+def _fleets(frame: pd.DataFrame) -> Fleets:
+    hired = frame["hired"].to_numpy(dtype=bool)
+    return Fleets(
+        name=list(frame["fleet"]),
+        size=np.where(hired, np.inf, _column(frame, "vehicles")),
+        hired=hired,
+        payload=_column(frame, "payload [t]"),
+        volume=_column(frame, "volume [m^3]", np.inf),
+    )
+
+
+def _places(
+    scenario: Scenario, places: dict[tuple[str, str], int], terminals: dict[str, int], fleets: dict[str, int]
+) -> Places:
+    terminal = _ints([terminals[name] for name, _ in places])
+    fleet = _ints([fleets[name] for _, name in places])
+    allowed = {rule: np.ones((len(places), scenario.periods), dtype=bool) for rule in ("no_storage", "no_parking")}
+    bans = scenario.restrictions
+    windows = _windows(scenario, bans, "start [h]", "end [h]")
+    for where, who, rule, window in zip(bans["terminal"], bans["fleet"], bans["rule"], windows, strict=True):
+        covered = (terminal == terminals.get(where, -1)) & (fleet == fleets[who] if who else True)
+        allowed[rule][covered] &= ~window
+    allowed["no_parking"][scenario.fleets["hired"].to_numpy(dtype=bool)[fleet]] = False
+    return Places(terminal, fleet, storage=allowed["no_storage"], parking=allowed["no_parking"])
+
+
+def _options(scenario: Scenario, row_link: Ints) -> Options:
+    """Rows of a link that differ only in their window become one option."""
+    rows = scenario.links
+    payload = _column(rows, "payload [t]")
+    described = np.column_stack(
+        [
+            row_link,
+            _column(rows, "speed [km/h]", 0.0),
+            np.maximum(_round_up(_column(rows, "duration [h]"), scenario.period_h), 1),
+            payload,
+            _column(rows, "empty_cost [kg]"),
+            _column(rows, "load_cost [kg]") / payload,
+        ]
+    )
+    distinct, row_option = np.unique(described, axis=0, return_inverse=True)
+    is_open = np.zeros((len(distinct), scenario.periods), dtype=bool)
+    windows = _windows(scenario, rows, "depart_from [h]", "depart_until [h]")
+    for option, window in zip(row_option.ravel(), windows, strict=True):
+        is_open[option] |= window
+    used = is_open.any(axis=1)
+    link, speed, duration, payload, empty_cost, tonne_cost = distinct[used].T
+    speed = np.where(speed > 0, speed, np.nan)
+    return Options(_ints(link), speed, _ints(duration), payload, empty_cost, tonne_cost, is_open[used])
+
+
+def _services(frame: pd.DataFrame, links: dict[tuple[str, str, str], int]) -> tuple[Services, Stages]:
+    routes = [
+        [links[fleet, start, end] for start, end in pairwise(stops(text))]
+        for fleet, text in zip(frame["fleet"], frame["stops"], strict=True)
+    ]
+    scheduled = set(frame["fleet"])
+    free = [[link] for (fleet, _, _), link in links.items() if fleet not in scheduled]
+    services = Services(
+        name=[*frame["service"], *[""] * len(free)],
+        least=np.concatenate([_column(frame, "min_frequency", 0.0), np.zeros(len(free))]),
+        most=np.concatenate([_column(frame, "max_frequency", np.inf), np.full(len(free), np.inf)]),
+    )
+    service = _ints([number for number, route in enumerate(routes + free) for _ in route])
+    stages = Stages(
+        service=service,
+        link=_ints([link for route in routes + free for link in route]),
+        first=np.diff(service, prepend=-1) != 0,
+        last=np.diff(service, append=-1) != 0,
+    )
+    return services, stages
+
+
+def _transfers(scenario: Scenario, places: dict[tuple[str, str], int]) -> Transfers:
+    frame = scenario.transfers
+    keys = zip(frame["terminal"], frame["from_fleet"], frame["to_fleet"], strict=True)
+    terms = zip(_column(frame, "duration [h]", 0.0), _column(frame, "cost [kg/t]", 0.0), strict=True)
+    listed = dict(zip(keys, terms, strict=True))
+    fleets_at: dict[str, list[str]] = {}
+    for terminal, fleet in places:
+        fleets_at.setdefault(terminal, []).append(fleet)
+    table = [
+        (places[terminal, old], places[terminal, new], *listed.get((terminal, old, new), (0.0, 0.0)))
+        for terminal, fleets in fleets_at.items()
+        for old, new in permutations(fleets, 2)
+    ]
+    tail, head, hours, cost = np.array(table, dtype=float).reshape(-1, 4).T
+    return Transfers(_ints(tail), _ints(head), _round_up(hours, scenario.period_h), cost)
+
+
+def _demands(scenario: Scenario, terminals: dict[str, int]) -> Demands:
+    frame, period_h = scenario.demands, scenario.period_h
+    available, weight = _column(frame, "available [h]"), _column(frame, "weight [t]")
+    release = _round_up(available, period_h)
+    due = np.floor((available + _column(frame, "max_transit [h]", np.inf)) / period_h + ROUNDING)
+    return Demands(
+        name=list(frame["demand"]),
+        origin=_ints([terminals[name] for name in frame["from"]]),
+        destination=_ints([terminals[name] for name in frame["to"]]),
+        available_h=available,
+        release=release,
+        weight=weight,
+        volume=_column(frame, "volume [m^3]", 0.0),
+        value=weight * _column(frame, "time_value", 1.0) * period_h,
+        deadline=due - release,
+    )

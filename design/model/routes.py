@@ -1,0 +1,124 @@
+"""The physical network as freight sees it, and which of its steps each demand has reason to take."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
+
+from design.model.instance import Flags, Floats, Instance, Ints
+
+
+@dataclass(frozen=True)
+class Routes:
+    """Steps between places: first a move for each option, then the transfers.
+
+    `usable` is demand × step. `earliest` and `to_go` are demand × place: the fewest periods from the origin
+    and to the destination, without waiting.
+    """
+
+    moves: int
+    tail: Ints
+    head: Ints
+    duration: Ints
+    tonne_cost: Floats
+    usable: Flags
+    earliest: Floats
+    to_go: Floats
+
+
+def find_routes(instance: Instance, *, drop_detours: bool) -> Routes:
+    """The steps open to each demand under (18) and its deadline.
+
+    With `drop_detours`, steps that force a return to a place where the freight could have waited go too. That
+    loses no optimum while costs are non-negative, so it is left out when an analyst adds terms of their own.
+    """
+    options, transfers, places, demands = instance.options, instance.transfers, instance.places, instance.demands
+    tail = np.concatenate([instance.links.tail[options.link], transfers.tail])
+    head = np.concatenate([instance.links.head[options.link], transfers.head])
+    duration = np.concatenate([options.duration, transfers.duration])
+    moves = len(options.link)
+    served = np.concatenate([np.isin(options.link, instance.stages.link), np.ones(len(transfers.tail), dtype=bool)])
+
+    graph = step_graph(len(places.terminal), tail[served], head[served], duration[served].astype(float))
+    earliest = _distances(graph, places.terminal, demands.origin)
+    to_go = _distances(graph.T.tocsr(), places.terminal, demands.destination)
+    quickest = earliest[:, tail] + duration + to_go[:, head]
+    usable = served & np.isfinite(quickest) & (quickest <= demands.deadline[:, None])
+    usable &= no_return(instance, tail, head)
+    if drop_detours:
+        _drop_detours(instance, tail, head, usable)
+    tonne_cost = np.concatenate([options.tonne_cost, transfers.tonne_cost])
+    return Routes(moves, tail, head, duration, tonne_cost, usable, earliest, to_go)
+
+
+def no_return(instance: Instance, tail: Ints, head: Ints) -> Flags:
+    """(18): nothing leaves the destination, and nothing comes back to an origin that always has storage."""
+    terminal, demands = instance.places.terminal, instance.demands
+    leaves_destination = terminal[tail] == demands.destination[:, None]
+    enters_origin = (terminal[head] == demands.origin[:, None]) & instance.yards[head]
+    return ~(leaves_destination | enters_origin)
+
+
+def step_graph(places: int, tail: Ints, head: Ints, length: Floats) -> sparse.csr_array:
+    """A graph for shortest paths, with the shortest of any parallel steps. Stored zeros are edges."""
+    order = np.argsort(length, kind="stable")
+    shortest = order[np.unique((tail * places + head)[order], return_index=True)[1]]
+    ends = tail[shortest].astype(np.int32), head[shortest].astype(np.int32)
+    return sparse.csr_array((length[shortest], ends), shape=(places, places))
+
+
+def least_to_deliver(instance: Instance, routes: Routes, length: Floats) -> Floats:
+    """For each demand, the least total `length` of steps from its origin to its destination."""
+    terminal = instance.places.terminal
+    taken = routes.usable.any(axis=0)
+    graph = step_graph(len(terminal), routes.tail[taken], routes.head[taken], length[taken].astype(float))
+    reached = _distances(graph, terminal, instance.demands.origin)
+    return np.where(terminal == instance.demands.destination[:, None], reached, np.inf).min(axis=1, initial=np.inf)
+
+
+def _distances(graph: sparse.csr_array, terminal: Ints, sources: Ints) -> Floats:
+    distinct, position = np.unique(sources, return_inverse=True)
+    table = np.full((len(distinct), len(terminal)), np.inf)
+    for row, source in enumerate(distinct):
+        if (starts := np.flatnonzero(terminal == source)).size:
+            table[row] = dijkstra(graph, indices=starts, min_only=True)
+    return table[position]
+
+
+def _drop_detours(instance: Instance, tail: Ints, head: Ints, usable: Flags) -> None:
+    """Clear each step that has a storing place which every route passes both before and after it."""
+    terminal, demands = instance.places.terminal, instance.demands
+    stores = sum(1 << int(place) for place in np.flatnonzero(instance.yards))
+    known: dict[tuple[int, int, bytes], Ints] = {}
+    for demand, row in enumerate(usable):
+        key = demands.origin[demand], demands.destination[demand], row.tobytes()
+        if key not in known:
+            steps = np.flatnonzero(row)
+            tails, heads = tail[steps].tolist(), head[steps].tolist()
+            before = _dominators(np.flatnonzero(terminal == key[0]).tolist(), tails, heads)
+            after = _dominators(np.flatnonzero(terminal == key[1]).tolist(), heads, tails)
+            detour = [
+                start not in before or end not in after or bool(before[start] & after[end] & stores)
+                for start, end in zip(tails, heads, strict=True)
+            ]
+            known[key] = steps[np.array(detour, dtype=bool)]
+        row[known[key]] = False
+
+
+def _dominators(sources: list[int], tails: list[int], heads: list[int]) -> dict[int, int]:
+    """For each place that can be reached, the places on every path to it, as the bits of an integer."""
+    following: dict[int, set[int]] = {}
+    for tail, head in zip(tails, heads, strict=True):
+        following.setdefault(tail, set()).add(head)
+    passed = {source: 1 << source for source in sources}
+    queue = list(sources)
+    for tail in queue:
+        for head in following.get(tail, ()):
+            common = passed.get(head, -1) & (passed[tail] | 1 << head)
+            if common != passed.get(head):
+                passed[head] = common
+                queue.append(head)
+    return passed

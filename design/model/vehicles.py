@@ -1,0 +1,121 @@
+"""The arcs that vehicles take: the paper's A^Y, or the same with time summed out."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from design.model.instance import Flags, Floats, Instance, Ints
+
+PARKED = -1
+"""The stage of an arc on which vehicles wait."""
+
+
+@dataclass(frozen=True)
+class VehicleArcs:
+    """One entry for each integer variable y.
+
+    A *hold* is room for freight: an option's number for a move, or the number of options plus a place's for
+    parked vehicles. A *slot* is a hold in one period: hold × periods + period. Untimed arcs all have period 0.
+    A through service passes nodes of its own between its stages, so that (5) makes it go on at once.
+    `tail` and `head` are -1 where a hired vehicle appears or leaves.
+    """
+
+    timed: bool
+    stage: Ints
+    hold: Ints
+    period: Ints
+    duration: Ints
+    fleet: Ints
+    cost: Floats
+    tail: Ints
+    head: Ints
+
+    def __len__(self) -> int:
+        return len(self.stage)
+
+
+def spread(counts: Ints) -> tuple[Ints, Ints]:
+    """For groups of the given sizes laid end to end: each member's group, and its position in the group."""
+    group = np.repeat(np.arange(len(counts)), counts)
+    return group, np.arange(len(group)) - np.repeat(np.cumsum(counts) - counts, counts)
+
+
+def hold_capacity(instance: Instance) -> tuple[Floats, Floats]:
+    """The weight and the volume that one vehicle takes in each hold."""
+    fleet = np.concatenate([instance.link_fleet[instance.options.link], instance.places.fleet])
+    payload = np.concatenate([instance.options.payload, instance.fleets.payload[instance.places.fleet]])
+    return payload, instance.fleets.volume[fleet]
+
+
+def undominated(instance: Instance) -> Flags:
+    """The options that no other on their link matches in duration, payload and both costs, whatever their windows."""
+    options = instance.options
+    terms = np.column_stack([options.duration, -options.payload, options.empty_cost, options.tonne_cost])
+    keep = np.ones(len(terms), dtype=bool)
+    for link in np.flatnonzero(np.bincount(options.link) > 1):
+        members = np.flatnonzero(options.link == link)
+        kept: list[int] = []
+        for option in members[np.lexsort(terms[members].T)]:
+            if (terms[kept] <= terms[option]).all(axis=1).any():
+                keep[option] = False
+            else:
+                kept.append(option)
+    return keep
+
+
+def untimed_arcs(instance: Instance, options: Flags) -> VehicleArcs:
+    """An arc for each stage and each of the given options of its link, counting runs in a cycle."""
+    stage, option = _stage_options(instance, options)
+    return _moves(instance, stage, option, np.zeros_like(stage), timed=False)
+
+
+def timed_arcs(instance: Instance, legs: Flags, stages: Flags | None = None) -> VehicleArcs:
+    """The moves on `legs` (option × period) of the given stages, and every wait that is allowed."""
+    stage, option = _stage_options(instance, legs.any(axis=1))
+    if stages is not None:
+        stage, option = stage[stages[stage]], option[stages[stage]]
+    pair, period = np.nonzero(legs[option])
+    moves = _moves(instance, stage[pair], option[pair], period, timed=True)
+    periods = instance.periods
+    place, start = np.nonzero(instance.places.parking)
+    return VehicleArcs(
+        timed=True,
+        stage=np.concatenate([moves.stage, np.full(len(place), PARKED)]),
+        hold=np.concatenate([moves.hold, len(instance.options.link) + place]),
+        period=np.concatenate([moves.period, start]),
+        duration=np.concatenate([moves.duration, np.ones_like(place)]),
+        fleet=np.concatenate([moves.fleet, instance.places.fleet[place]]),
+        cost=np.concatenate([moves.cost, np.zeros(len(place))]),
+        tail=np.concatenate([moves.tail, place * periods + start]),
+        head=np.concatenate([moves.head, place * periods + (start + 1) % periods]),
+    )
+
+
+def count_timed_arcs(instance: Instance, legs: Flags) -> int:
+    """The length of `timed_arcs`, without building them."""
+    stages_on = np.bincount(instance.stages.link, minlength=len(instance.links.tail))
+    return int(legs.sum(axis=1) @ stages_on[instance.options.link] + instance.places.parking.sum())
+
+
+def _stage_options(instance: Instance, allowed: Flags) -> tuple[Ints, Ints]:
+    options = np.flatnonzero(allowed)
+    link = instance.options.link[options]
+    first, after = (np.searchsorted(link, instance.stages.link, side=side) for side in ("left", "right"))
+    stage, position = spread(after - first)
+    return stage, options[first[stage] + position]
+
+
+def _moves(instance: Instance, stage: Ints, option: Ints, period: Ints, *, timed: bool) -> VehicleArcs:
+    stages, link = instance.stages, instance.options.link[option]
+    fleet, duration = instance.link_fleet[link], instance.options.duration[option]
+    periods = instance.periods if timed else 1
+    through = len(instance.places.terminal) + stage
+    tail = np.where(stages.first[stage], instance.links.tail[link], through) * periods + period
+    head = np.where(stages.last[stage], instance.links.head[link], through + 1) * periods
+    head += (period + duration) % periods
+    hired = instance.fleets.hired[fleet]
+    tail[hired & stages.first[stage]] = -1
+    head[hired & stages.last[stage]] = -1
+    return VehicleArcs(timed, stage, option, period, duration, fleet, instance.options.empty_cost[option], tail, head)

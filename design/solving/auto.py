@@ -1,0 +1,100 @@
+"""The default method: frequencies first, then the timetable, and the time-space model only for what is left."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from design.model import vehicles
+from design.model.instance import Flags
+from design.model.routes import least_to_deliver
+from design.solving import timespace, timetable, tuning
+from design.solving.frequencies import Frequencies, search_frequencies
+from design.solving.models import can_build, compile_model, polish, timetable_formulation
+from design.solving.pool import Effort
+from design.solving.run import Search
+
+SMALL = 5_000
+"""A time-space model with fewer variables is solved whole, rather than in restricted forms first."""
+
+
+def search_auto(search: Search) -> None:
+    """Only models that leave out no plan move the bound, so neither optimality nor infeasibility rests on a guess."""
+    run, goal = search.run, search.goal
+    search.bound = _direct_bound(search)
+    if search.over:
+        return
+    if goal.time and timespace.whole_size(search) <= timespace.MOST_VARIABLES_TO_PROVE:
+        model = timespace.build(search, run.routes.usable, run.instance.options.open)
+        if model is not None:
+            relaxation = timespace.relax(search, model)
+            search_frequencies(search)
+            search.announce("time-space model")
+            timespace.search_model(search, model, relaxation)
+            return
+    search.announce("frequencies")
+    frequencies = search_frequencies(search)
+    if search.over:
+        return
+    if run.instance.freight_can_wait and goal.ignores_time:
+        _search_timetables(search)
+        return
+    search.announce("time-space model")
+    size = timespace.whole_size(search)
+    if frequencies is not None and size > SMALL:
+        _search_near(search, frequencies, size)
+    timespace.search_whole(search)
+
+
+def _direct_bound(search: Search) -> float:
+    """Every demand alone on its best route, in full vehicles that never wait or return."""
+    instance, routes = search.run.instance, search.run.routes
+    demands, per_tonne = instance.demands, routes.tonne_cost.copy()
+    per_tonne[: routes.moves] += instance.options.empty_cost / instance.options.payload
+    quickest = least_to_deliver(instance, routes, routes.duration.astype(float))
+    if (np.isinf(quickest) | (quickest > demands.deadline)).any():
+        return np.inf
+    co2, time = demands.weight @ least_to_deliver(instance, routes, per_tonne), demands.value @ quickest
+    return float(search.goal.value(co2, time)) if search.goal.admits(co2, time) else np.inf
+
+
+def _search_timetables(search: Search) -> None:
+    """Where freight can wait, the timetable model is exact, and far smaller than the time-space model."""
+    run, legs = search.run, search.run.instance.options.open
+    search.announce("timetable")
+    if not can_build(search, vehicles.count_timed_arcs(run.instance, legs) + int(run.routes.usable.sum())):
+        return
+    model = compile_model(timetable_formulation(run.instance, run.routes, run.routes.usable, legs), search.goal)
+    start = None
+    if search.best is not None:
+        milp, free, start = model.with_vehicles(search.best.timetable.on(model.network))
+        routed = run.solve(milp, Effort(search.until))
+        if routed.x is None:
+            start = None
+        else:
+            start[free] = routed.x
+    effort = Effort(search.share(0.97), search.gap, target=search.target, start=start, tuning=tuning.QUICK)
+    result = run.wait(run.submit(model.milp, effort), model.milp)
+    search.learn(result)
+    if result.x is not None and model.milp.value(result.x) < search.value:
+        solution = polish(run, model, result)
+        if solution is not None:
+            search.offer(timetable.route_freight(run, model, solution, search.goal))
+
+
+def _search_near(search: Search, frequencies: Frequencies, size: int) -> None:
+    """Try the frequency model's own runs, then its routes with any runs."""
+    routes = search.run.routes
+    large = size > timespace.MOST_VARIABLES_TO_PROVE
+    if not search.goal.time and search.best is None:
+        timespace.search_part(search, frequencies.steps if large else routes.usable, 0.3, frequencies.runs)
+    if large:
+        timespace.search_part(search, frequencies.steps | _quickest_steps(search), 0.8)
+
+
+def _quickest_steps(search: Search) -> Flags:
+    """Demand × step: the steps on a route that takes the least time, not counting waits."""
+    routes = search.run.routes
+    through = routes.earliest[:, routes.tail] + routes.duration + routes.to_go[:, routes.head]
+    return routes.usable & (
+        through <= np.where(routes.usable, through, np.inf).min(axis=1, keepdims=True, initial=np.inf)
+    )

@@ -1,0 +1,271 @@
+"""Why a scenario has no plan, in the user's terms, and the smallest change found that gives it one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import cvxpy as cp
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from design.model import constraints, freight
+from design.model.constraints import tally
+from design.model.formulation import Formulation, Goal
+from design.model.instance import Floats, Instance, Ints
+from design.model.routes import find_routes, least_to_deliver, step_graph
+from design.model.vehicles import count_timed_arcs
+from design.solving import tuning
+from design.solving.milp import standard_form
+from design.solving.models import (
+    can_build,
+    frequency_formulation,
+    time_space_formulation,
+    time_space_size,
+    timetable_formulation,
+)
+from design.solving.pool import Effort
+from design.solving.run import Search
+
+MOST_NAMED = 10
+SECONDS_AT_MOST = 30.0
+NODES = 2_000
+
+
+def explain(search: Search, *, customised: bool) -> None:
+    """Add notes to the run of a search that has been proved infeasible."""
+    run = search.run
+    search = replace(search, bound=0.0, until=min(run.until, search.share(0) + SECONDS_AT_MOST))
+    search.announce("looking for the cause")
+    reasons = _lone_demands(search) or _shared_causes(search, customised)
+    for reason in reasons[:MOST_NAMED]:
+        run.note(reason)
+    if len(reasons) > MOST_NAMED:
+        run.note(f"… and {len(reasons) - MOST_NAMED} more like these.")
+    if not reasons:
+        run.note("No plan exists, and no single cause was found" + ("." if search.seconds_left > 0 else " in time."))
+
+
+def explain_left_behind(search: Search, formulation: Formulation, held: Sequence[cp.Constraint]) -> None:
+    """Name the freight that given departures cannot carry, leaving behind as little weight as possible."""
+    demands = search.run.instance.demands
+    left = cp.Variable(len(demands.name), bounds=[0, 1])
+    problem = cp.Problem(cp.Minimize(demands.weight @ left), [*formulation.rules(carried=1 - left), *held])
+    milp, columns = standard_form(problem)
+    result = search.run.solve(milp, Effort(search.until, 1e-3))
+    if result.x is not None:
+        tonnes = result.x[columns[left.id]] * demands.weight
+        for demand in np.flatnonzero(tonnes > 1e-6)[:MOST_NAMED]:
+            search.run.note(
+                f"The timetable cannot carry {tonnes[demand]:,.6g} t of the {demands.weight[demand]:,.6g} t of "
+                f"{_named(search.run.instance, demand)}: it has no room, no connection or none in time."
+            )
+
+
+def _named(instance: Instance, demand: int) -> str:
+    demands, terminals = instance.demands, instance.terminals
+    ends = terminals[demands.origin[demand]], terminals[demands.destination[demand]]
+    return f"demand {demands.name[demand]} ({ends[0]} to {ends[1]})"
+
+
+def _without_deadlines(instance: Instance) -> Instance:
+    return replace(instance, demands=replace(instance.demands, deadline=np.full(len(instance.demands.name), np.inf)))
+
+
+def _lone_demands(search: Search) -> list[str]:
+    """Demands that could not be delivered even if they had every vehicle to themselves."""
+    instance, free = search.run.instance, _without_deadlines(search.run.instance)
+    routes = find_routes(free, drop_detours=False)
+    reachable = np.isfinite(least_to_deliver(free, routes, routes.duration.astype(float)))
+    reasons = []
+    for demand, deadline in enumerate(instance.demands.deadline):
+        name = _named(instance, demand).replace("demand", "Demand", 1)
+        if not reachable[demand]:
+            reasons.append(f"{name} has no route. Add a link, or a service over one; links are one-way.")
+            continue
+        if (np.isinf(deadline) and instance.yards.all()) or search.seconds_left <= 0:
+            continue
+        alone = routes.usable & (np.arange(len(reachable)) == demand)[:, None]
+        if not can_build(search, time_space_size(free, routes, alone, free.options.open)):
+            continue
+        soonest = _soonest(freight.timed_arcs(free, routes, alone, free.options.open, compact=True))
+        if np.isinf(soonest):
+            reasons.append(
+                f"{name} has no connection: it would have to wait where storage is banned and no vehicle may park. "
+                "Lift a restriction or widen a departure window on its way."
+            )
+        elif soonest > deadline:
+            due = (instance.demands.release[demand] + soonest) * instance.period_h
+            reasons.append(
+                f"{name} cannot meet its deadline: the earliest delivery is at {due:g} h. "
+                f"Raise its max_transit to {due - instance.demands.available_h[demand]:g} h."
+            )
+    return reasons
+
+
+def _soonest(arcs: freight.FreightArcs) -> float:
+    """The fewest periods from source to sink in one demand's time-space network."""
+    source, sink = len(arcs.gate), len(arcs.gate) + 1
+    tail = np.where(arcs.tail == freight.NONE, source, arcs.tail)
+    head = np.where(arcs.head == freight.NONE, sink, arcs.head)
+    return float(dijkstra(step_graph(sink + 1, tail, head, arcs.duration.astype(float)), indices=source)[sink])
+
+
+def _shared_causes(search: Search, customised: bool) -> list[str]:
+    """Loosen the limits on numbers; if that is not enough, each other rule in turn as well."""
+    instance = search.run.instance
+    changes = _least_change(search, instance)
+    if changes == []:
+        blamed = ["the added constraints"] * customised
+        blamed += [f"max_co2 of {search.goal.max_co2:,.6g} kg"] * bool(np.isfinite(search.goal.max_co2))
+        blamed += [f"max_time_value of {search.goal.max_time:,.6g}"] * bool(np.isfinite(search.goal.max_time))
+        return [f"The scenario has plans, but none within {' and '.join(blamed)}."] if blamed else []
+    if changes is not None:
+        return changes
+    for reason, loosened in _other_rules(instance):
+        if search.seconds_left > 0 and (changes := _least_change(search, loosened)) is not None:
+            return [reason, *changes]
+    return []
+
+
+def _other_rules(instance: Instance) -> Iterator[tuple[str, Instance]]:
+    """Instances with one rule lifted, the narrowest first, each with the sentence that blames that rule."""
+    places, fleets, demands = instance.places, instance.fleets, instance.demands
+    owned = ~fleets.hired[places.fleet]
+    for terminal, name in enumerate(instance.terminals):
+        here = (places.terminal == terminal)[:, None]
+        for rule, lifted in [
+            ("no_storage", replace(places, storage=places.storage | here)),
+            ("no_parking", replace(places, parking=places.parking | here & owned[:, None])),
+        ]:
+            if (lifted.storage != places.storage).any() or (lifted.parking != places.parking).any():
+                yield (
+                    f"The {rule} rule at {name} stands in the way: lift or shorten it.",
+                    replace(instance, places=lifted),
+                )
+    for demand in np.flatnonzero(np.isfinite(demands.deadline))[:MOST_NAMED]:
+        deadline = np.where(np.arange(len(demands.name)) == demand, np.inf, demands.deadline)
+        reason = f"The deadline of {_named(instance, demand)} cannot be met: raise its max_transit."
+        yield reason, replace(instance, demands=replace(demands, deadline=deadline))
+    for fleet in np.flatnonzero(~fleets.hired):
+        name, hired = fleets.name[fleet], fleets.hired | (np.arange(len(fleets.name)) == fleet)
+        reason = (
+            f"The vehicles of fleet {name} cannot circulate{_dead_end(instance, fleet)}. Add a link or a service "
+            "back, or mark the fleet as hired."
+        )
+        unparked = replace(places, parking=places.parking & ~hired[places.fleet, None])
+        yield reason, replace(instance, fleets=replace(fleets, hired=hired), places=unparked)
+    if np.isfinite(demands.deadline).any():
+        yield "The deadlines cannot all be met: raise max_transit.", _without_deadlines(instance)
+    lifted = replace(places, storage=np.ones_like(places.storage), parking=places.parking | owned[:, None])
+    yield "The restrictions together leave no plan: lift some of them.", replace(instance, places=lifted)
+    always = replace(instance.options, open=np.ones_like(instance.options.open))
+    yield "The departure windows do not connect: widen them.", replace(instance, options=always)
+
+
+def _dead_end(instance: Instance, fleet: int) -> str:
+    """A run of the fleet's from whose end no sequence of runs leads back to its start."""
+    stages, places = instance.stages, instance.places
+    tail, head = instance.links.tail[stages.link[stages.first]], instance.links.head[stages.link[stages.last]]
+    back = dijkstra(step_graph(len(places.fleet), tail, head, np.ones(len(tail))))[head, tail]
+    for run in np.flatnonzero(np.isinf(back) & (places.fleet[tail] == fleet)):
+        start, end = (instance.terminals[places.terminal[place]] for place in (tail[run], head[run]))
+        return f": they can go from {start} to {end}, but not back"
+    return ""
+
+
+def _least_change(search: Search, instance: Instance) -> list[str] | None:
+    """The fewest extra vehicles and departures that give a plan, as sentences; None if no number is enough."""
+    fleets, services, links = instance.fleets, instance.services, instance.links
+    unlimited = replace(
+        instance,
+        fleets=replace(fleets, size=np.full(len(fleets.size), np.inf)),
+        services=replace(services, least=np.zeros(len(services.name)), most=np.full(len(services.name), np.inf)),
+        links=replace(links, most=np.full(len(links.most), np.inf)),
+    )
+    routes, legs = find_routes(unlimited, drop_detours=True), instance.options.open
+    exact = True
+    if instance.freight_can_wait and can_build(search, 20 * (count_timed_arcs(instance, legs) + routes.usable.sum())):
+        formulation = timetable_formulation(unlimited, routes, routes.usable, legs)
+    elif can_build(search, 10 * time_space_size(unlimited, routes, routes.usable, legs)):
+        formulation = time_space_formulation(unlimited, routes, routes.usable, legs)
+    else:
+        formulation, exact = frequency_formulation(unlimited, routes, routes.usable), False
+    network, y = formulation.network, formulation.y
+    runs = tally(network.vehicle_service, len(services.name))
+    limits = [
+        (constraints.vehicles_in_use(network), fleets.size),
+        (runs, services.most),
+        (-runs, np.where(services.least > 0, -services.least, np.inf)),
+        (tally(network.vehicle_link, len(links.most)), links.most),
+    ]
+    extras = [cp.Variable(len(limit), integer=True, bounds=[0, np.inf]) for _, limit in limits]
+    loosened = [
+        matrix[finite] @ y <= limit[finite] + extra[finite]
+        for (matrix, limit), extra in zip(limits, extras, strict=True)
+        if (finite := np.isfinite(limit)).any()
+    ]
+    total = sum(cp.sum(extra) for extra in extras)
+    milp, columns = standard_form(cp.Problem(cp.Minimize(total), [*formulation.rules(), *loosened]))
+    result = search.run.solve(milp, Effort(search.share(0.6), 0.0, NODES, tuning=tuning.QUICK))
+    if result.x is None:
+        if result.status != "infeasible":
+            search.until = 0.0  # undecided, so no other rule can be blamed
+        return None
+    changes = _sentences(instance, *(np.rint(result.x[columns[extra.id]]).astype(np.int64) for extra in extras))
+    if not exact and not changes:
+        search.until = 0.0
+        return None
+    if not exact:
+        changes.append("That counts hours and capacity alone; the times of departures may call for more.")
+    elif len(changes) > 1:
+        changes.append("Made together, these changes give a plan; they are the smallest found.")
+    return changes
+
+
+def _sentences(instance: Instance, vehicles: Ints, above: Ints, below: Ints, departures: Ints) -> list[str]:
+    fleets, services = instance.fleets, instance.services
+    sentences = [
+        f"Fleet {fleets.name[fleet]} is short of {vehicles[fleet]} vehicle{'s' * int(vehicles[fleet] > 1)}: "
+        f"raise its vehicles {_from_to(fleets.size, vehicles, fleet)}."
+        for fleet in np.flatnonzero(vehicles)
+    ]
+    for service in np.flatnonzero(above):
+        sentences.append(
+            f"Service {services.name[service]} must run more often than its limit allows{_rivals(instance, service)}: "
+            f"raise its max_frequency {_from_to(services.most, above, service)}."
+        )
+    for service in np.flatnonzero(below):
+        sentences.append(
+            f"Service {services.name[service]} cannot run as often as it must{_rivals(instance, service)}: "
+            f"lower its min_frequency {_from_to(services.least, -below, service)}."
+        )
+    for link in np.flatnonzero(departures):
+        fleet, start, end = instance.link_ends(link)
+        sentences.append(
+            f"Fleet {fleet} needs more departures from {start} to {end}: "
+            f"raise max_departures {_from_to(instance.links.most, departures, link)}."
+        )
+    return sentences
+
+
+def _from_to(limit: Floats, change: Ints, index: int) -> str:
+    return f"from {limit[index]:g} to {limit[index] + change[index]:g}"
+
+
+def _rivals(instance: Instance, service: int) -> str:
+    """The services whose frequency limits clash with this one's, because its vehicles come or go by them."""
+    stages, services = instance.stages, instance.services
+    start, end = instance.links.tail[stages.link[stages.first]], instance.links.head[stages.link[stages.last]]
+    clashes = []
+    for place in (start[service], end[service]):
+        leaving, arriving = (start == place) & (end != place), (end == place) & (start != place)
+        for forced, capped in ((leaving, arriving), (arriving, leaving)):
+            if services.least[forced].sum() > services.most[capped].sum():
+                clashes += [
+                    f"the min_frequency of {services.name[s]}"
+                    for s in np.flatnonzero(forced & (services.least > 0))
+                    if s != service
+                ]
+                clashes += [f"the max_frequency of {services.name[s]}" for s in np.flatnonzero(capped) if s != service]
+    return f", given {' and '.join(dict.fromkeys(clashes))}" if clashes else ""

@@ -1,0 +1,78 @@
+"""The whole time-space model as an MPS file, for any other solver."""
+
+from __future__ import annotations
+
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import highspy
+
+from design.model.instance import from_scenario
+from design.model.routes import find_routes
+from design.model.vehicles import PARKED
+from design.solving.models import MOST_VARIABLES, Model
+from design.solving.paper import Customise, paper_model, paper_size
+from design.solving.pool import as_task
+from design.solving.request import Request
+from design.solving.worker import load_highs
+from emissions.errors import Fault, InputError
+from emissions.tables import write_file
+
+if TYPE_CHECKING:
+    from design.scenario import Scenario
+
+FIRST_LINE = b"* greenfreight time-space model\n"
+
+
+def export_mps(
+    scenario: Scenario,
+    path: str | Path,
+    *,
+    objective: str = "co2",
+    max_co2: Any = None,
+    max_time_value: float | None = None,
+    carbon_price: str | None = None,
+    customise: Customise | None = None,
+) -> None:
+    """Write the model that `solve(method="paper")` solves first. An existing file is replaced only if we wrote it."""
+    request = Request()
+    goal = request.goal(objective, max_co2, max_time_value, carbon_price)[1]
+    request.scenario(scenario)
+    request.check()
+    path = Path(path).expanduser()
+    if path.exists() and not _is_ours(path):
+        raise InputError(Fault("exists, and is not a model that we exported", str(path), remedy="Choose another name."))
+    instance = from_scenario(scenario)
+    routes = find_routes(instance, drop_detours=False)
+    if (size := paper_size(instance, routes)) > MOST_VARIABLES:
+        message = f"the model would have about {size:,} variables, over the limit of {MOST_VARIABLES:,}"
+        raise InputError(Fault(message, remedy="Use a longer period or fewer demands."))
+    model = paper_model(instance, routes, goal, customise)
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    load_highs(highs, as_task(model.milp))
+    for column, name in enumerate(_column_names(model)):
+        highs.passColName(column, name)
+    with tempfile.TemporaryDirectory() as folder:
+        written = Path(folder, "model.mps")
+        highs.writeModel(str(written))
+        write_file(path, FIRST_LINE + written.read_bytes())
+
+
+def _is_ours(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(len(FIRST_LINE)) == FIRST_LINE
+
+
+def _column_names(model: Model) -> list[str]:
+    """Names made of numbers alone, since MPS cannot hold a terminal's name: kind, column, demand (d) and period (t)."""
+    names = [f"other_{column}" for column in range(len(model.milp.cost))]
+    vehicles, flows = model.network.vehicles, model.network.freight
+    for column, stage, period in zip(model.y, vehicles.stage, vehicles.period, strict=True):
+        names[column] = f"{'park' if stage == PARKED else 'run'}_{column}_t{period}"
+    for column, demand, period in zip(model.x, flows.demand, flows.period, strict=True):
+        names[column] = f"share_{column}_d{demand + 1}_t{period}"
+    return names

@@ -1,0 +1,172 @@
+"""Solver processes that can be stopped at a deadline without losing what they have found."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from design.model.instance import Floats
+from design.solving.milp import Milp
+
+WORKER = Path(__file__).with_name("worker.py")
+GRACE_SECONDS = 0.15
+"""How long a solver may run past its limit before its process is killed."""
+POLL_SECONDS = 0.1
+
+
+@dataclass(frozen=True)
+class Effort:
+    """When a solve may stop: at a time on the monotonic clock, a gap, a count of nodes or of simplex
+    iterations, or an objective value.
+
+    `tuning` holds HiGHS options; other solvers ignore them, as they do `iterations`, `start` and `target`.
+    """
+
+    until: float
+    gap: float = 0.0
+    nodes: int | None = None
+    iterations: int | None = None
+    target: float = -np.inf
+    start: Floats | None = None
+    tuning: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Result:
+    """`status` is running, optimal, infeasible, unbounded, limit or error. `x` is the best solution, if any."""
+
+    status: str = "running"
+    x: Floats | None = None
+    bound: float = -np.inf
+    reduced_cost: Floats | None = None
+    message: str = ""
+
+
+def as_task(milp: Milp) -> dict[str, Any]:
+    """A model as the plain arrays that the worker reads."""
+    names = ("cost", "offset", "row_lower", "row_upper", "lower", "upper", "integer")
+    matrix = {"starts": milp.matrix.indptr, "rows": milp.matrix.indices, "values": milp.matrix.data}
+    return {name: getattr(milp, name) for name in names} | matrix
+
+
+class Job:
+    """One solve. `result` is always the latest that is known."""
+
+    def __init__(self, until: float, result: Result | None = None) -> None:
+        self.until = until
+        self.result = result or Result()
+        self.process: subprocess.Popen[bytes] | None = None
+        self._finished = threading.Event()
+        self._stopped = False
+        if result is not None:
+            self._finished.set()
+
+    @property
+    def done(self) -> bool:
+        return self._finished.is_set()
+
+    def wait(self, meanwhile: Callable[[], None] = lambda: None) -> Result:
+        """Block until the solver ends, or kill it once it has overshot."""
+        while not self._finished.wait(min(POLL_SECONDS, max(self.until + GRACE_SECONDS - time.monotonic(), 0))):
+            if time.monotonic() >= self.until + GRACE_SECONDS:
+                self.stop()
+            else:
+                meanwhile()
+        return self.result
+
+    def ends_within(self, seconds: float) -> bool:
+        return self._finished.wait(min(seconds, max(self.until - time.monotonic(), 0)))
+
+    def stop(self) -> Result:
+        if not self.done and self.process is not None:
+            self._stopped = True
+            self.process.kill()
+            self._finished.wait()
+        return self.result
+
+    def converse(self, process: subprocess.Popen[bytes], task: dict[str, Any]) -> None:
+        """Send the task and follow the reports; runs in a thread of its own."""
+        assert process.stdin
+        assert process.stdout
+        try:
+            pickle.dump(task, process.stdin, pickle.HIGHEST_PROTOCOL)
+            process.stdin.flush()
+            while self.result.status == "running":
+                self.result = replace(self.result, **pickle.load(process.stdout))
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            process.kill()
+            ending = f"its process ended with code {process.wait()}, which can mean that memory ran out"
+            self.result = replace(self.result, status="limit" if self._stopped else "error", message=ending)
+        finally:
+            self._finished.set()
+
+
+class Pool:
+    """Starts processes as they are needed, reuses them, and leaves none behind when it is closed.
+
+    They are plain subprocesses, so notebooks, scripts without a main guard and Dask workers can all use them.
+    """
+
+    def __init__(self, solver: str) -> None:
+        self.solver = solver
+        self._jobs: dict[subprocess.Popen[bytes], Job | None] = {}
+
+    def warm_up(self) -> None:
+        """Start a process now, so that it is ready when the first model is."""
+        self._idle_process()
+
+    def submit(self, milp: Milp, effort: Effort) -> Job:
+        seconds = effort.until - time.monotonic()
+        if milp.plainly_infeasible:
+            return Job(effort.until, Result("infeasible"))
+        if not len(milp.cost):
+            return Job(effort.until, Result("optimal", np.zeros(0), milp.offset))
+        if seconds <= 0:
+            return Job(effort.until, Result("limit"))
+        task = as_task(milp) | {"solver": self.solver, "seconds": seconds, "gap": effort.gap, "nodes": effort.nodes}
+        task |= {"target": effort.target, "start": effort.start, "tuning": dict(effort.tuning)}
+        task["iterations"] = effort.iterations
+        job = Job(effort.until)
+        job.process = self._idle_process()
+        threading.Thread(target=job.converse, args=(job.process, task), daemon=True).start()
+        self._jobs[job.process] = job
+        return job
+
+    def close(self) -> None:
+        for process, job in self._jobs.items():
+            if job is not None:
+                job.stop()
+            process.kill()
+            process.wait()
+            for pipe in (process.stdin, process.stdout):
+                with contextlib.suppress(OSError):
+                    if pipe:
+                        pipe.close()
+        self._jobs.clear()
+
+    def _idle_process(self) -> subprocess.Popen[bytes]:
+        for process, job in self._jobs.items():
+            if (job is None or job.done) and process.poll() is None:
+                return process
+        process = subprocess.Popen(
+            [sys.executable, "-P", str(WORKER)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            start_new_session=True,  # Ctrl-C goes to us alone
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+        self._jobs[process] = None
+        return process

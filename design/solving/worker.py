@@ -1,0 +1,177 @@
+"""The solver process. It is run by its path and imports nothing of ours, so that it starts quickly.
+
+It reads pickled tasks from standard input. For each it writes pickled reports: any number with the status
+"running", for a better solution or bound, then one with "optimal", "infeasible", "unbounded", "limit" or "error".
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+import queue
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+Task = dict[str, Any]
+Report = dict[str, Any]
+
+SECONDS_BETWEEN_BOUNDS = 0.25
+
+
+def run_highs(task: Task, send: Callable[[Report], None]) -> Report:
+    """Call HiGHS itself, because CVXPY passes it no starting solution and gets nothing back before the end."""
+    import highspy
+
+    highs = highspy.Highs()
+    options = {"output_flag": False, "threads": 1, "time_limit": task["seconds"], "mip_rel_gap": task["gap"]}
+    options |= {"mip_abs_gap": 1e-9, "objective_target": task["target"], **task["tuning"]}
+    if task["nodes"] is not None:
+        options["mip_max_nodes"] = task["nodes"]
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    load_highs(highs, task)
+    if task["start"] is not None:
+        start = highspy.HighsSolution()
+        start.col_value = task["start"]
+        highs.setSolution(start)
+    last_sent = time.monotonic()
+
+    def on_solution(event: Any) -> None:
+        send({"status": "running", "x": np.array(event.data_out.mip_solution)})
+
+    def on_pause(event: Any) -> None:
+        nonlocal last_sent
+        if task["iterations"] is not None:
+            event.interrupt(event.data_out.mip_total_lp_iterations > task["iterations"])
+        if time.monotonic() - last_sent > SECONDS_BETWEEN_BOUNDS:
+            last_sent = time.monotonic()
+            send({"status": "running", "bound": event.data_out.mip_dual_bound})
+
+    highs.cbMipImprovingSolution.subscribe(on_solution)
+    highs.cbMipInterrupt.subscribe(on_pause)
+    highs.run()
+
+    name, info = highs.getModelStatus().name, highs.getInfo()
+    if name in ("kInfeasible", "kUnboundedOrInfeasible"):
+        return {"status": "infeasible"}
+    if name == "kUnbounded":
+        return {"status": "unbounded"}
+    if name not in ("kOptimal", "kTimeLimit", "kSolutionLimit", "kObjectiveTarget", "kInterrupt"):
+        return {"status": "error", "message": f"HiGHS stopped with the status {name[1:]}"}
+    report: Report = {"status": "optimal" if name == "kOptimal" else "limit"}
+    solution = highs.getSolution()
+    if info.primal_solution_status == 2:  # anything else comes with a vector of zeros
+        report["x"] = np.array(solution.col_value)
+    if task["integer"].any():
+        report["bound"] = info.mip_dual_bound
+    elif name == "kOptimal":
+        report |= {"bound": info.objective_function_value, "reduced_cost": np.array(solution.col_dual)}
+    return report
+
+
+def load_highs(highs: Any, task: Task) -> None:
+    """Hand a task's model to a highspy.Highs."""
+    column_wise, minimise = 1, 1
+    shape = len(task["cost"]), len(task["row_lower"]), len(task["values"])
+    vectors = (task[name] for name in ("cost", "lower", "upper", "row_lower", "row_upper"))
+    matrix = task["starts"].astype(np.int32), task["rows"].astype(np.int32), task["values"]
+    highs.passModel(*shape, column_wise, minimise, task["offset"], *vectors, *matrix, task["integer"].astype(np.int32))
+
+
+def solver_options(solver: str, seconds: float, gap: float, nodes: int | None) -> dict[str, Any]:
+    """The time limit and the gap, under each solver's own names. One that is not listed runs on its defaults."""
+    known: dict[str, dict[str, Any]] = {
+        "SCIP": {"scip_params": {"limits/time": seconds, "limits/gap": gap, "limits/totalnodes": nodes or -1}},
+        "SCIPY": {"scipy_options": {"time_limit": seconds, "mip_rel_gap": gap, "node_limit": nodes}},
+        "GUROBI": {"TimeLimit": seconds, "MIPGap": gap},
+        "COPT": {"TimeLimit": seconds, "RelGap": gap},
+        "CPLEX": {"cplex_params": {"timelimit": seconds, "mip.tolerances.mipgap": gap}},
+        "CBC": {"maximumSeconds": seconds, "allowableFractionGap": gap},
+        "MOSEK": {"mosek_params": {"MSK_DPAR_OPTIMIZER_MAX_TIME": seconds, "MSK_DPAR_MIO_TOL_REL_GAP": gap}},
+    }
+    return known.get(solver, {})
+
+
+def run_cvxpy(task: Task, received: float) -> Report:
+    """Solve with any other solver, through CVXPY."""
+    import cvxpy as cp
+    from scipy import sparse
+
+    size = len(task["cost"])
+    matrix = sparse.csc_array((task["values"], task["rows"], task["starts"]), (len(task["row_lower"]), size)).tocsr()
+    x = cp.Variable(size, integer=np.nonzero(task["integer"]) if task["integer"].any() else False)
+    equal = task["row_lower"] == task["row_upper"]
+    identity = sparse.eye_array(size, format="csr")
+    rules = [matrix[equal] @ x == task["row_upper"][equal]] if equal.any() else []
+    for left, right in [
+        (matrix[~equal], task["row_upper"][~equal]),
+        (-matrix[~equal], -task["row_lower"][~equal]),
+        (identity, task["upper"]),
+        (-identity, -task["lower"]),
+    ]:
+        if (finite := np.isfinite(right)).any():
+            rules.append(left[finite] @ x <= right[finite])
+    # The constant is a variable so that the solver's relative gap is measured on the whole objective.
+    one = cp.Variable()
+    problem = cp.Problem(cp.Minimize(task["cost"] @ x + task["offset"] * one), [*rules, one == 1])
+    data, chain, inverse = problem.get_problem_data(task["solver"])
+    seconds = max(0.9 * task["seconds"] - (time.monotonic() - received), 0.01)
+    options = solver_options(task["solver"], seconds, task["gap"], task["nodes"])
+    started = time.monotonic()
+    raw = chain.solve_via_data(problem, data, solver_opts=options)
+    scip = raw.get("model") if task["solver"] == "SCIP" else None
+    report: Report = {} if scip is None else {"bound": max(scip.getDualbound(), -1e19)}
+    try:
+        problem.unpack_results(raw, chain, inverse)
+    except cp.SolverError:
+        # SCIP and others report a limit reached without a solution as a failure.
+        if time.monotonic() - started < 0.9 * seconds and (scip is None or "limit" not in scip.getStatus()):
+            raise
+        return report | {"status": "limit"}
+    if problem.status in (cp.INFEASIBLE, "infeasible_or_unbounded"):
+        return {"status": "infeasible"}
+    if problem.status == cp.UNBOUNDED:
+        return {"status": "unbounded"}
+    proved = problem.status == cp.OPTIMAL or (scip is not None and scip.getStatus() == "gaplimit")
+    if x.value is not None:
+        report["x"] = np.asarray(x.value)
+    if proved and scip is None:
+        report["bound"] = problem.value - (task["gap"] * abs(problem.value) if task["integer"].any() else 0)
+    return report | {"status": "optimal" if proved else "limit"}
+
+
+def main() -> None:
+    """Serve tasks until standard input closes, which it also does when the parent dies."""
+    reports = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # solvers print banners
+    warnings.simplefilter("ignore")
+    tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
+
+    def listen() -> None:
+        try:
+            while True:
+                tasks.put(pickle.load(sys.stdin.buffer))
+        finally:
+            os._exit(0)
+
+    def send(report: Report) -> None:
+        pickle.dump(report, reports, pickle.HIGHEST_PROTOCOL)
+        reports.flush()
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        task = tasks.get()
+        try:
+            send(run_highs(task, send) if task["solver"] == "HIGHS" else run_cvxpy(task, time.monotonic()))
+        except Exception as error:
+            send({"status": "error", "message": f"{type(error).__name__}: {error}"})
+
+
+if __name__ == "__main__":
+    main()
