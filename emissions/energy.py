@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
     import pint
 
-    from emissions.library import Factors
+    from emissions.library import Factor, Factors
 
 __all__ = ["Energy", "steady_energy", "trace_energy"]
 
@@ -36,6 +36,7 @@ LABELS = {
     "idling_kwh": "idling",
     "input_kwh": "fed to the engine",
 }
+BEST_ENGINE = 0.55  # combustion engines are less efficient than this, and electric drives more
 SHOWN_IF_NOT_ZERO = ("regenerated_kwh", "accessories_kwh", "idling_kwh")
 
 
@@ -135,10 +136,8 @@ class Energy:
         name = energy or self.vehicle.energy
         if not name:
             raise InputError(Fault("is needed: the vehicle names none", column="energy", remedy="Try 'diesel'."))
-        if np.any(self._input_j() < 0):
-            warn("the trip regenerates more than it uses; its emissions are taken as zero")
-        used = self._quantity(np.maximum(self._input_j(), 0) / JOULES_PER_KWH, "kWh")
-        return as_factors(factors, scope).get(name).emissions(used)
+        factor = as_factors(factors, scope).get(name)
+        return factor.emissions(self._quantity(emitting_kwh(self, factor), "kWh"))
 
     def summary(self) -> dict[str, Any]:
         """Every figure as a plain number (or a list), with the unit in its key."""
@@ -251,6 +250,17 @@ def steady_energy(
     work = physics.steady_work(vehicle, _three_loads(load_kg), distance_m, speed_m_s, climb_m, density)
     trip = (distance_m, distance_m / speed_m_s, 0.0)
     return _result(vehicle, work, load_kg, trip, (), registry_token(load, distance, speed, climb))
+
+
+def emitting_kwh(energy: Energy, factor: Factor) -> np.ndarray:
+    """The engine input to which `factor` applies: never negative, and with a warning if the drive does not suit it."""
+    kwh, efficiency = energy._input_j() / JOULES_PER_KWH, energy.vehicle.efficiency or 0
+    if factor.kind == ("fuel" if efficiency > BEST_ENGINE else "electricity"):
+        drive = "an electric drive" if efficiency > BEST_ENGINE else "a combustion engine"
+        warn(f"an efficiency of {efficiency:g} is that of {drive}, but '{factor.name}' is {factor.kind}")
+    if np.any(kwh < 0):
+        warn("the trip regenerates more than it uses; its emissions are taken as zero")
+    return np.maximum(kwh, 0)
 
 
 def load_and_air(given: Arguments, vehicle: Vehicle, load: Any, air_density: Any) -> tuple[np.ndarray, float]:

@@ -45,7 +45,7 @@ def plot_energy_split(energy: Energy, *, ax: Axes | None = None) -> Axes:
     ax.set_yticks(range(len(PARTS)), [LABELS[key] for key in PARTS[:-1]] + ["total at the wheels"])
     ax.yaxis.set_inverted(True)
     ax.axvline(0, color=GREY, linewidth=0.8)
-    ax.margins(x=0.12)
+    ax.margins(x=0.2)
     ax.set_xlabel("energy [kWh]")
     if cases == 1:
         ax.set_title(f"Energy at the wheels: {label}")
@@ -72,12 +72,14 @@ def plot_power(
     edges = (np.append(trace.time_s[starts], trace.time_s[-1]) - trace.time_s[0]) / length
 
     ax = _axes(ax)
-    ax.stairs(np.maximum.reduceat(kilowatts, starts).clip(min=0), edges, fill=True, color=BLUE, label="traction")
-    ax.stairs(np.minimum.reduceat(kilowatts, starts).clip(max=0), edges, fill=True, color=ORANGE, label="braking")
+    for label, extreme, colour in (("traction", np.maximum, BLUE), ("braking", np.minimum, ORANGE)):
+        power = extreme(extreme.reduceat(kilowatts, starts), 0)
+        ax.fill_between(edges, np.append(power, power[-1]), step="post", color=colour, linewidth=0, label=label)
     ax.axhline(0, color=GREY, linewidth=0.8)
     ax.set(xlabel=f"time [{unit}]", ylabel="power at the wheels [kW]", xlim=(0, edges[-1]))
     ax.set_title(f"{vehicle.empty_mass_kg / 1000:g} t empty + {load_kg / 1000:g} t of load")
-    ax.legend()
+    ax.margins(y=0.12)
+    ax.legend(loc="lower center", ncols=2)
     return ax
 
 
@@ -92,7 +94,7 @@ def plot_fit(fit: Fit, link: tuple[str, str, str] | None = None, *, ax: Axes | N
         raise InputError(Fault("is needed, as the fleets' consumption is in different units", column="link"))
     unit = units[0]
     ax = _axes(ax)
-    handles, labels, ring = [], [], None
+    handles, labels, rings = list[Any](), list[str](), list[Any]()
     for name, (_, row) in zip(link_names(links), links.iterrows(), strict=True):
         trips = fit.trips[(fit.trips[KEY] == row[KEY]).all(axis="columns")]
         load, used, odd = trips["load [t]"], trips[f"consumption [{unit}]"], trips["outlier"]
@@ -104,10 +106,10 @@ def plot_fit(fit: Fit, link: tuple[str, str, str] | None = None, *, ax: Axes | N
         shown = slice(None, None, -(-len(trips) // MOST_POINTS))
         ax.scatter(load.iloc[shown], used.iloc[shown], s=16, color=line.get_color(), alpha=0.7)
         if odd.any():
-            ring = ax.scatter(load[odd], used[odd], s=110, facecolors="none", edgecolors="black")
+            rings = [ax.scatter(load[odd], used[odd], s=110, facecolors="none", edgecolors=line.get_color())]
         handles.append(line)
         labels.append(printable(name).replace("$", r"\$") + (" (borrowed slope)" * ("borrowed" in row["slope"])))
-    ax.legend(handles + [ring] * bool(ring), labels + ["outlier"] * bool(ring), fontsize="small")
+    ax.legend(handles + rings, labels + ["outlier"] * len(rings), fontsize="small")
     ax.set(xlabel="load [t]", ylabel=f"consumption [{unit}]")
     if link is None and len(links) < len(fit.links):
         ax.set_title(f"The {len(links)} busiest of {len(fit.links):,} links")

@@ -66,6 +66,11 @@ def test_no_efficiency_is_guessed_for_an_unknown_kind_of_energy(cli):
     assert "--efficiency" in warnings
 
 
+@pytest.mark.parametrize(("preset", "energy"), [("truck-40t", "grid:PL"), ("train-electric", "diesel")])
+def test_an_efficiency_that_does_not_suit_the_energy_warns(cli, preset, energy):
+    assert "an efficiency of" in figures(cli, "--preset", preset, "--load", "0 t", "--energy", energy)[1]
+
+
 def test_energy_text_names_scope_gas_and_the_lines_error(cli):
     text = cli("energy", "trace.csv", *TRUCK, "--efficiency", "0.4", "--energy", "diesel").stdout
     for part in ("43.61 kWh", "109.03 kWh", "well-to-wheel CO2e", "at half load", "DESNZ"):

@@ -25,14 +25,14 @@ def test_energy_split(ax):
 
 def test_power(ax):
     assert plot_power(by_time([0, 60, 70], [20, 20, 0]), truck(), "10 t", ax=ax) is ax
-    traction, braking = (patch.get_data().values for patch in ax.patches)
-    assert traction == pytest.approx([43.6133, 0])
-    assert braking == pytest.approx([0, -400 + 6 + 9.80665])
+    traction, braking = (np.unique(area.get_paths()[0].vertices[:, 1]) for area in ax.collections)
+    assert traction == pytest.approx([0, 43.6133])
+    assert braking == pytest.approx([-400 + 6 + 9.80665, 0])
 
 
 def test_a_long_trace_is_thinned(ax):
     plot_power(by_time(*hilly_trip(50_000)[:2]), truck(), "10 t", ax=ax)
-    assert len(ax.patches[0].get_data().values) <= 5000
+    assert len(np.unique(ax.collections[0].get_paths()[0].vertices[:, 0])) <= 5001
 
 
 def test_fit_with_its_points(ax):

@@ -69,17 +69,17 @@ def test_altrios(traces, reference, index):
 def test_vecto_runs(traces, reference, index):
     case = reference["truck_regional_delivery"]["second_reference"]["cases"][index]
     energy = trace_energy(traces / case["source_file"], vecto_lorry(case), "0 t")
-    assert kwh(energy.tractive) == pytest.approx(case["tractive_positive_kwh"], rel=0.02)
+    assert kwh(energy.tractive) == pytest.approx(case["tractive_positive_kwh"], rel=0.01)
     assert kwh(energy.drag) == pytest.approx(case["drag_kwh"], rel=0.002)
 
 
 @pytest.mark.parametrize(("index", "published"), [(0, 81.409), (1, 151.244)])
 def test_vecto_long_haul_from_target_speeds(traces, reference, index, published):
-    """VECTO's lorry slows on hills and coasts before it brakes; ours holds the target speed."""
+    """VECTO's lorry slows on hills; ours has no limit on power, and holds the target speed."""
     case = reference["truck_regional_delivery"]["second_reference"]["cases"][index]
     energy = trace_energy(traces / "LongHaul.vdri", vecto_lorry(case), "0 t")
     assert energy.distance.m_as("km") == pytest.approx(108.191)
-    assert kwh(energy.tractive) == pytest.approx(published, rel=0.08)
+    assert kwh(energy.tractive) == pytest.approx(published, rel=0.03)
 
 
 @pytest.mark.filterwarnings("error")

@@ -54,7 +54,7 @@ def register(commands: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from emissions.arguments import Arguments
-    from emissions.energy import trace_energy
+    from emissions.energy import emitting_kwh, trace_energy
     from emissions.traces import read_trace
 
     given = Arguments()
@@ -68,15 +68,22 @@ def run(args: argparse.Namespace) -> int:
     if given.faults:
         raise InputError(map(_as_option, given.faults))
 
+    assumed = []
     if factor and vehicle.efficiency is None:
-        vehicle = _with_typical_efficiency(vehicle, factor)
+        vehicle, note = _with_typical_efficiency(vehicle, factor)
+        assumed.append(note)
+        warn(note)
     if not factor and (args.factors or args.scope):
         warn("--factors and --scope have no effect without --energy")
     result = trace_energy(trace, vehicle, args.load, air_density=args.air_density)
     figures = result.summary() | {"climb_m": trace.climb_m, "efficiency": vehicle.efficiency}
     if factor and vehicle.efficiency is not None:
-        figures |= _emissions(figures["input_kwh"], name, factor)
-    print(json.dumps(figures | {"notes": result.notes}, indent=2) if args.json else _text(result, figures, factor))
+        figures |= _emissions(float(emitting_kwh(result, factor)), name, factor)
+    print(
+        json.dumps(figures | {"notes": [*result.notes, *assumed]}, indent=2)
+        if args.json
+        else _text(result, figures, factor)
+    )
     return 0
 
 
@@ -111,23 +118,19 @@ def _factor(name: str, args: argparse.Namespace) -> Factor:
     return factor
 
 
-def _with_typical_efficiency(vehicle: Vehicle, factor: Factor) -> Vehicle:
-    """Borrow a preset's efficiency, out loud, where the factor shows whether the vehicle burns fuel."""
+def _with_typical_efficiency(vehicle: Vehicle, factor: Factor) -> tuple[Vehicle, str]:
+    """Borrow a preset's efficiency where the factor shows whether the vehicle burns fuel, and say what was done."""
     from emissions.presets import vehicle_preset
 
     preset = {"fuel": "truck-40t", "electricity": "train-electric"}.get(factor.kind)
     if not preset:
-        warn("no emissions are given, as they need --efficiency or a --preset")
-        return vehicle
+        return vehicle, "No emissions are given, as they need --efficiency or a --preset."
     efficiency = vehicle_preset(preset).efficiency
-    warn(f"no --efficiency given: the emissions assume {efficiency:g}, that of the preset {preset}")
-    return vehicle.replace(efficiency=efficiency)
+    note = f"No --efficiency is given: the emissions assume {efficiency:g}, that of the preset {preset}."
+    return vehicle.replace(efficiency=efficiency), note
 
 
 def _emissions(kwh: float, name: str, factor: Factor) -> dict[str, Any]:
-    if kwh < 0:
-        warn("the trip regenerates more than it uses; its emissions are taken as zero")
-    kwh = max(kwh, 0)
     figures = {"co2_kg": kwh * factor.kg_per("kWh"), "energy": name, "scope": factor.scope, "gas": factor.gas}
     for unit in ("l", "kg"):
         try:

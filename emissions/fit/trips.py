@@ -187,7 +187,7 @@ def _cost_table(links: pd.DataFrame, lines: regression.Lines, rates: pd.DataFram
     payload, units = links["payload [t]"].to_numpy(), links["unit"].to_numpy()
     values = {"empty": lines.intercept, "load": lines.slope * payload}
     errors = {"empty": lines.intercept_se, "load": lines.slope_se * payload}
-    columns = {}
+    columns: dict[str, Any] = {}
     if len(rates):
         rate = links[["energy", "unit"]].merge(rates, how="left")
         columns |= {f"{part}_cost [kg]": value * rate["kg"] for part, value in values.items()}
