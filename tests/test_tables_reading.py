@@ -58,6 +58,11 @@ SAVED_AS = {
     "unit as a suffix": PLAIN.replace("weight [t]", "weight_t").replace("available [h]", "Available in hours"),
     "other units": "order,from,available [min],weight [kg]\n007,Świnoujście,360,1234500\nNA,A&B,1830,2000",
     "units in cells": "order,from,available,weight\n007,Świnoujście,6 h,1234.5t\nNA,A&B,1830 min,2 000 kg",
+    "one unit in cells": PLAIN.replace("weight [t]", "weight [lb]")
+    .replace("4.5\n", "4.5 t\n")
+    .replace(",2\n", ",2t\n"),
+    "row of units": PLAIN.replace(HEAD, "order,from,available,weight\n-,,h,[t]\n"),
+    "workbook with a row of units": workbook([["order", "from", "available", "weight"], ["", "", "h", "t"], *EXPECTED]),
     "cell overrides header": PLAIN.replace(",2\n", ",2000 kg\n"),
     "weekdays": HEAD + "007,Świnoujście,Mon 06:00,1234.5\nNA,A&B,tuesday 6:30 AM,2",
     "clock": HEAD + "007,Świnoujście,06:00,1234.5\nNA,A&B,30:30:00,2",
@@ -233,6 +238,8 @@ def test_a_doubtful_name_follows_the_other_files(tmp_path, encoding):
 def test_mixed_encodings_are_refused(read):
     with pytest.raises(InputError, match=r"row 4.*mixes encodings"):
         read(PLAIN.encode() + "B,Chałupki,1,1".encode("cp1250"))
+    with pytest.raises(InputError, match=r"row 2.*mixes encodings"):
+        read(PLAIN.encode().replace(b"007", b"\xe9"))
 
 
 def test_data_frames():

@@ -51,6 +51,13 @@ def test_no_text_is_a_formula():
     assert {cell.data_type for cell in sheet["A"]} == {"s"}
 
 
+def test_a_wide_workbook_opens_in_another_reader():
+    wide = pd.DataFrame([range(30)], columns=[f"c{number}" for number in range(30)])
+    book = openpyxl.load_workbook(io.BytesIO(workbook_bytes({"A&B": wide, "none": wide[:0]})))
+    assert book.sheetnames == ["A&B", "none"]
+    assert (book["A&B"]["AD1"].value, book["A&B"]["AD2"].value, book["none"].max_row) == ("c29", 29, 1)
+
+
 def test_a_terminal_table_is_aligned_and_harmless():
     frame = table(["東京", "\x1b[2J", "Wien"], [1234.56, np.nan, 0.004])
     assert text_table(frame).split("\n") == [

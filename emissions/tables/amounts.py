@@ -72,6 +72,22 @@ def _plain(cells: Sequence[Any]) -> Amounts | None:
     return _amounts(values, marks={mark} if separators else set())
 
 
+def _with_one_unit(cells: Sequence[Any]) -> Amounts | None:
+    """The quick way, for plain numbers that are all followed by the same unit."""
+    first = cells[0] if len(cells) > 1 and isinstance(cells[0], str) else ""
+    found = re.fullmatch(r"[-0-9.,]+ ?([A-Za-z%‰°]\S{0,20})", first)
+    if not found or not compatible(found[1], found[1]) or set(map(type, cells)) != {str}:
+        return None
+    unit = found[1]
+    if not all(cell.endswith(unit) and len(cell) > len(unit) for cell in cells if cell):
+        return None
+    amounts = _plain([cell.removesuffix(unit) for cell in cells])
+    if amounts:
+        amounts.units.append(unit)
+        amounts.unit_at[:] = 1
+    return amounts
+
+
 def _read_cell(cell: Any, match: Match, timed: bool) -> tuple[Numeral | float, str | Unit | None]:
     """A cell's number (NaN if blank) and its own unit, if it has one."""
     if isinstance(cell, str):
@@ -158,7 +174,7 @@ def read_amounts(cells: Sequence[Any] | np.ndarray | Measured, match: Match) -> 
         return _amounts(cells.value.copy(), units=[unit])
     if isinstance(cells, np.ndarray):
         return _amounts(cells.astype(float))
-    amounts = _plain(cells) or _cell_by_cell(cells, match)
+    amounts = _plain(cells) or _with_one_unit(cells) or _cell_by_cell(cells, match)
     column = match.column
     if not (amounts.marks or column.needs_unit) and column.maximum is not None and 1 < column.maximum < 1000:
         amounts.marks = set(amounts.doubtful)  # no latitude is 54 518

@@ -126,6 +126,8 @@ class _Builder:
         positions = np.flatnonzero(used & np.logical_or.reduce([read.filled for read in keys]))
         columns = [next(iter(read.values.values()))[positions] for read in keys]
         texts = [values if values.dtype == object else values.astype(str) for values in columns]
+        if len(set(texts[0].tolist())) == len(positions):
+            return
         first: dict[tuple, int] = {}
         repeats = 0
         for at, values in zip(positions.tolist(), zip(*texts, strict=True), strict=True):

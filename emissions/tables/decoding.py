@@ -19,7 +19,8 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_UTF8_LETTER = re.compile(rb"[\xc3-\xc5\xc8][\x80-\xbf]|\xe2[\x80-\x82][\x80-\xbf]")
+# An accented letter in UTF-8 beside a small letter. In a code page that would be Ã, Ä or Å and a symbol, mid-word.
+_UTF8_LETTER = re.compile(rb"[\xc3-\xc5\xc8][\x80-\xbf](?:(?<=[a-z]..)|(?=[a-z]))")
 SAVE_AS_UTF8 = "Save it as 'CSV UTF-8' or as .xlsx."
 
 
@@ -62,23 +63,14 @@ def as_unicode(data: bytes, label: str) -> bytes | None:
         if not data.isascii():
             data.decode()
     except UnicodeDecodeError as error:
-        if data.startswith(codecs.BOM_UTF8) or _has_utf8_line(data):
+        if data.startswith(codecs.BOM_UTF8) or _UTF8_LETTER.search(data):
             row = data.count(b"\n", 0, error.start) + 1
-            message = "is not UTF-8, although other lines are: the file mixes encodings"
+            message = "has a byte that is not UTF-8, although other letters are: the file mixes encodings"
             raise InputError(Fault(message, label, row, remedy="Retype the accented letters in this row.")) from None
         return None
     while data.startswith(codecs.BOM_UTF8):
         data = data[len(codecs.BOM_UTF8) :]
     return data
-
-
-def _has_utf8_line(data: bytes) -> bool:
-    """Whether a line is UTF-8 with a small accented letter. Capitals are left out: ÓŁ in Windows-1250 is valid too."""
-    found = _UTF8_LETTER.search(data)
-    if not found:
-        return False
-    line = data[data.rfind(b"\n", 0, found.start()) + 1 : found.end() + 1000].partition(b"\n")[0]
-    return "\ufffd" not in line.decode(errors="replace")[:-1] and not line.isupper()
 
 
 def decode_all(contents: Mapping[str, bytes], faults: list[Fault]) -> dict[str, bytes]:

@@ -130,6 +130,8 @@ def text_grid(data: bytes, matcher: Matcher, label: str) -> Grid:
                 body.check_quotes(rows, row + 1)
             if closed := rows[-1] == [end]:
                 rows.pop()
+            if rows and not body.count and (joined := matcher.with_units(header, rows[0])):
+                header, rows[0] = joined, []
             if rows:
                 body.add(rows, row + 1)
             row, line, rows = row + len(rows), reader.line_num, []

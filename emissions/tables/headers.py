@@ -88,6 +88,22 @@ class Matcher:
                 break
         return best, merit
 
+    def with_units(self, header: Sequence[str], below: Sequence[str]) -> list[str] | None:
+        """The header joined with the row below it, if that row holds units and nothing else, as loggers write it."""
+        joined, units = list(header), 0
+        for position, (text, cell) in enumerate(zip(self.translated(header), below, strict=False)):
+            unit, found = cell.strip(), self.recognise(text)
+            unit = unit[1:-1].strip() if unit[:1] + unit[-1:] in ("[]", "()") else unit
+            if not found or not unit or (unit == "-" and not found[0].needs_unit):
+                continue
+            if not found[0].numeric or unit[0].isdigit() or not _fits(unit, found[0]):
+                return None
+            if split_header(header[position].strip())[1] not in (None, unit):
+                return None
+            joined[position] = f"{split_header(header[position].strip())[0]} [{unit}]"
+            units += unit != "-"
+        return joined if units else None
+
     def match(self, header: Sequence[str], label: str, row: int | None) -> tuple[list[Match], list[Fault], list[Fault]]:
         """The columns found, the faults, and the warnings."""
         matches, unknown, faults, notes = list[Match](), [], [], []

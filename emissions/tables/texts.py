@@ -74,6 +74,25 @@ def read_texts(
     cells = cells.tolist() if isinstance(cells, np.ndarray) else cells
     if not set(map(type, cells)) <= {str}:  # 1, 1.0 and True are one key of a dict, and a list is none
         cells = [cell if isinstance(cell, Broken) else _unchecked(cell) for cell in cells]
+        if any(isinstance(cell, Broken) for cell in cells):
+            return _one_by_one(cells, column, saved_as_text)
+    distinct = dict(zip(cells, cells, strict=True))
+    if column.kind == "text" and not column.choices and _need_nothing(list(distinct)):
+        shared = cells if len(distinct) == len(cells) else map(distinct.__getitem__, cells)  # equal names, one object
+        return np.fromiter(shared, dtype=object, count=len(cells)), {}
+    return _one_by_one(cells, column, saved_as_text)
+
+
+def _need_nothing(texts: list[str]) -> bool:
+    """Whether `_typed` would leave all of these as they are, decided without a loop in Python."""
+    if max(map(len, texts), default=0) > limits.MAX_TEXT_LENGTH:
+        return False
+    joined = f"|{'|'.join(texts)}|"
+    marked = any(mark in joined for mark in ("| ", " |", "|'", "|="))
+    return not marked and joined.isprintable() and unicodedata.is_normalized("NFC", joined)
+
+
+def _one_by_one(cells: Sequence[Any], column: Column, saved_as_text: bool) -> tuple[np.ndarray, dict[int, Unreadable]]:
     meanings: dict[Any, str | bool] = dict.fromkeys(cells, "")
     errors = {}
     for cell in meanings:

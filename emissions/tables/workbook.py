@@ -175,9 +175,11 @@ class Workbook:
         if not rows:
             raise InputError(Fault("is empty", label, remedy=f"Its header should be: {','.join(matcher.spec.headers)}"))
         numbers, body = list(rows), list(rows.values())
-        top = [["" if cell is None else str(cell) for cell in cells] for cells in body[: limits.MAX_TITLE_ROWS + 1]]
-        position, _ = matcher.header_among(top)
+        top = [["" if cell is None else str(cell) for cell in cells] for cells in body[: limits.MAX_TITLE_ROWS + 2]]
+        position, _ = matcher.header_among(top[: limits.MAX_TITLE_ROWS + 1])
         body = body[position + 1 :]
+        if body and (joined := matcher.with_units(top[position], top[position + 1])):
+            top[position], body[0] = joined, []
         header = top[position] + [""] * (max(map(len, body), default=0) - len(top[position]))
         check_size(label, cells=len(header) * len(body))
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import io
 import math
 import os
 import re
 import secrets
 import shutil
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -18,8 +17,6 @@ import numpy as np
 import pandas as pd
 
 from emissions.errors import printable
-from emissions.tables import limits
-from emissions.tables.grid import past_limit
 from emissions.tables.texts import FORMULA_LIKE
 
 _NEEDS_QUOTES = re.compile(r'[,;\t"\r\n]')  # a spreadsheet set to semicolons would start a cell after one
@@ -27,7 +24,7 @@ _UNSAFE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uf
 _CHUNK_ROWS = 50_000
 
 
-def _plain(value: Any) -> str | float | int | bool | None:
+def plain_cell(value: Any) -> str | float | int | bool | None:
     """A cell as a Python value, or None if it is blank. Control characters become visible escapes."""
     if isinstance(value, np.generic):
         value = value.item()
@@ -44,7 +41,7 @@ def _number(value: float) -> str:
 
 
 def _csv_cell(value: Any) -> str:
-    value = _plain(value)
+    value = plain_cell(value)
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
@@ -75,53 +72,6 @@ def csv_text(frame: pd.DataFrame) -> str:
         columns = [_csv_column(series) for _, series in chunk.items()]
         parts.append("\n".join(map(",".join, zip(*columns, strict=True))))
     return "\n".join([*parts, ""])
-
-
-def _sheet_cell(sheet: Any, value: Any) -> Any:
-    from openpyxl.cell import WriteOnlyCell
-
-    value = _plain(value)
-    if isinstance(value, float) and math.isfinite(value):
-        if float(f"{value:.16g}") == value:
-            return value
-        cell = WriteOnlyCell(sheet, repr(value))  # openpyxl would round to 16 digits
-        cell.data_type = "n"
-        return cell
-    if value is None or isinstance(value, int):
-        return value
-    cell = WriteOnlyCell(sheet, re.sub("_(?=x(?:000D|005F)_)", "_x005F_", str(value)).replace("\r", "_x000D_"))
-    cell.data_type = "s"
-    cell.number_format = "@"  # so that 007 and =1+1 stay text when the cell is edited
-    return cell
-
-
-def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
-    """An .xlsx workbook with a sheet for each frame, without its index. Text is never a formula."""
-    import openpyxl
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
-
-    for name, frame in sheets.items():
-        if len(frame) >= limits.MAX_SHEET_ROWS:
-            raise past_limit(f"sheet '{name}'", "the number of rows", limits.MAX_SHEET_ROWS)
-    book = openpyxl.Workbook(write_only=True)
-    book.calculation.fullCalcOnLoad = False
-    for name, frame in sheets.items():
-        sheet = book.create_sheet(name)
-        sheet.freeze_panes = "A2"
-        columns = [series.tolist() for _, series in frame.items()]
-        for number, (title, values) in enumerate(zip(frame.columns, columns, strict=True), 1):
-            longest = max(len(text) for text in [str(title), *(v for v in values[:200] if isinstance(v, str))])
-            sheet.column_dimensions[get_column_letter(number)].width = min(max(longest + 3, 10), 60)
-        header = [_sheet_cell(sheet, str(title) or " ") for title in frame.columns]
-        for cell in header:
-            cell.font = Font(bold=True)
-        sheet.append(header)
-        for row in zip(*columns, strict=True):
-            sheet.append([_sheet_cell(sheet, value) for value in row])
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
 
 
 def write_file(path: str | os.PathLike[str], data: str | bytes) -> None:
@@ -171,7 +121,7 @@ def text_table(frame: pd.DataFrame) -> str:
     """Aligned columns for a terminal, numbers rounded and to the right, without the index or a final newline."""
     columns = []
     for title, series in frame.items():
-        values = [_plain(value) for value in series.tolist()]
+        values = [plain_cell(value) for value in series.tolist()]
         formatted = _number_format(values)
         texts = [printable(title)]
         for value in values:
