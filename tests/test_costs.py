@@ -234,6 +234,7 @@ def test_a_missing_or_bad_trace_is_a_fault(traced):
         (with_columns(LINK, duration__h=""), TRUCK, ("links", "duration"), "need a speed"),
         (with_columns(LINK, duration__h=0), TRUCK, ("links", "duration"), "is zero"),
         (frame(LINK).assign(speed="60 km/h"), TRUCK, ("links", "duration"), "shorter than distance / speed"),
+        (with_columns(LINK, slope="2 %"), TRUCK, ("links", "slope"), "as climb"),
         (with_columns(LINK, climb__km=100), TRUCK, ("links", "climb"), "Check the units"),
         (with_columns(LINK, distance__km="1e200"), TRUCK, ("links", None), "large"),
         (with_columns(LINK, empty_cost__kg=1, load_cost__kg=1, gas="CH4"), PLAIN, ("links", "gas"), "CO2 or CO2e"),

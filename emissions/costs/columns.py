@@ -61,6 +61,7 @@ FITTED_COLUMNS = (
     *(Column(f"{part}_cost_se", "quantity", unit="kg CO2e", doc="From `fit`: a standard error.") for part in PARTS),
     Column("trips", "integer", doc="From `fit`: the number of trips."),
     Column("slope", "text", doc="From `fit`: whether the slope is the link's own."),
+    Column("note", "text", aliases=("notes",), doc="Any remark; `fit` puts its cautions here."),
 )
 
 # What `costs` adds, declared so that its output reads back.

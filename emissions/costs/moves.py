@@ -91,6 +91,9 @@ def read_moves(links: Rows, fleet_rows: Rows, fleets: list[Fleet], folder: Path,
         links.refuse_blank(np.isnan(duration) & (~named | ~wanted), "duration", "and nothing else gives it", remedy)
         method[np.isnan(duration)] = Method.NONE
 
+    codes, slopes = links.coded("slope")
+    gradient = np.array([any(map(str.isdigit, text)) for text in slopes], dtype=bool)[codes]
+    links.refuse(gradient, "slope", "is a remark from `fit`, not a gradient", "Give the height gained as climb [m].")
     climb = np.nan_to_num(links.values("climb"))
     unused = (method == Method.TRACE) & ((climb != 0) | ~np.isnan(speed))
     links.caution(unused, "climb and speed do not change the costs of a row with a trace")
