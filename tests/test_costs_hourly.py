@@ -74,6 +74,8 @@ def test_a_series_in_a_weighted_mean():
         (DAY_AND_NIGHT.replace("22:00,06:00", "22:00,04:00"), "24 h", "wraps round"),
         (DAY_AND_NIGHT.replace("22:00,06:00", "06:00,"), "24 h", "duplicate"),
         (DAY_AND_NIGHT.replace("22:00,06:00", ","), "24 h", "is a series"),
+        (hourly([0.5] * 24).assign(scope=["wtw"] + [""] * 23), "24 h", "different scopes"),
+        (hourly([0.5] * 24).assign(scope=["wtw"] * 9 + ["wwt"] + ["wtw"] * 14), "24 h", "different scopes"),
         (DAY_AND_NIGHT, None, "needs departure times"),
     ],
 )

@@ -43,8 +43,10 @@ class Factors:
                 self._tables.append(_read(source, found))
         for table in self._tables:
             file = table.attrs.get("file")
-            self._unreadable |= any(fault.file == file and fault.row not in table.index for fault in found)
+            unreadable = any(fault.file == file and fault.row not in table.index for fault in found)
+            self._unreadable |= unreadable
             later = {name.casefold(): factor for name, factor in own_factors(table, self.scope, found).items()}
+            later = dict.fromkeys(later) if unreadable else later
             keys = {_key(name): name for name in later}
             self._own = {name: factor for name, factor in self._own.items() if _key(name) not in keys} | later
             self._own_by_key |= keys

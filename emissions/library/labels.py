@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -39,7 +40,7 @@ class Labelled(NamedTuple):
 
 
 def _spelt(text: str, spellings: dict[str, tuple[str, ...]]) -> str | None:
-    squeezed = re.sub(r"[\s_.-]", "", text.casefold().replace("₂", "2"))
+    squeezed = re.sub(r"[\s_.-]", "", unicodedata.normalize("NFKC", text).casefold())
     return next((name for name, known in spellings.items() if squeezed in known), None)
 
 

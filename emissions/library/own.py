@@ -13,7 +13,7 @@ import pandas as pd
 
 from emissions.errors import Fault, InputError, warn
 from emissions.library.factor import POLLUTANTS, TONNE_KM, Factor
-from emissions.library.labels import read_gas, read_scope
+from emissions.library.labels import UNSTATED, read_gas, read_scope
 from emissions.library.series import DAY_H, SLACK_H, HourlySeries
 from emissions.library.shipped import in_scope, shipped_factor
 from emissions.tables import Column, TableSpec
@@ -190,6 +190,15 @@ def _series(rows: list[Factor], times: dict[int | None, tuple[float, float]]) ->
 
 def _chosen(by_scope: dict[str, Factor], scope: str) -> Factor:
     """The factor in the scope asked for, or else in the only one there is."""
+    if len(by_scope) > 1:
+        # A scope left out or misspelt in some rows of a series would silently drop those hours.
+        starts = {factor.series.start_h for factor in by_scope.values() if factor.series}
+        if UNSTATED in by_scope or len(starts) > 1:
+            odd = by_scope.get(UNSTATED) or [*by_scope.values()][-1]
+            message = f"the rows of '{odd.name}' have different scopes ({', '.join(by_scope)})"
+            raise InputError(
+                _fault(odd, "scope", message, "State it in every row, with the same times for each scope.")
+            )
     if scope in by_scope:
         factor = by_scope[scope]
     elif len(by_scope) == 1:
