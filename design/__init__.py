@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from design.solving.export import export_mps
     from design.solving.routing import route
     from design.solving.solve import solve
+    from design.studies.frontier import tradeoff
+    from design.studies.result import Tradeoff
+    from design.studies.sweeping import sweep
 
 __all__ = [
     "InvalidPlan",
@@ -24,6 +27,7 @@ __all__ = [
     "Plan",
     "Scenario",
     "SolverError",
+    "Tradeoff",
     "Verdict",
     "check",
     "export_mps",
@@ -31,6 +35,8 @@ __all__ = [
     "load_plan",
     "route",
     "solve",
+    "sweep",
+    "tradeoff",
 ]
 
 _HOMES = {
@@ -42,6 +48,9 @@ _HOMES = {
     "solving.export": ("export_mps",),
     "solving.routing": ("route",),
     "solving.solve": ("solve",),
+    "studies.frontier": ("tradeoff",),
+    "studies.result": ("Tradeoff",),
+    "studies.sweeping": ("sweep",),
 }
 
 

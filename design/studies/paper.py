@@ -1,0 +1,121 @@
+"""The solves behind the computational study of Bauer, Bektaş and Crainic (CIRRELT-2009-44), on our corridors."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from design.plan import Plan
+from design.scenario import Scenario, load
+from design.solving.request import Request
+from design.studies.front import CLEANEST, FASTEST, Aim, answer, at_most, figures
+from design.studies.frontier import PAPER_SHARES
+from design.studies.retiming import badly_timed
+from design.studies.tasks import Task
+from design.studies.workers import check_workers, open_workers
+from emissions.errors import warn
+
+INSTANCES = tuple(f"{demands}_{draw}" for demands in (5, 10, 15) for draw in range(1, 6))
+UNTIED = Aim("cleanest without the tie-break")
+
+
+@dataclass
+class Corridor:
+    """One instance and its solves. A plan is None if none was found."""
+
+    name: str
+    scenario: Scenario
+    gap: float
+    solved: dict[Aim, Plan] = field(default_factory=dict)
+    slowest: Plan | None = None
+
+    def own(self, aim: Aim) -> Plan | None:
+        """What the solve for this aim gave."""
+        plan = self.solved.get(aim)
+        return plan if plan is not None and plan.found else None
+
+    def caps(self) -> list[Aim]:
+        """The paper's: shares of the time value of the least-CO₂ plan as it first comes out, with no tie-break."""
+        untied = self.own(UNTIED)
+        if untied is None:
+            return []
+        return [Aim(f"{100 * share:g} %", cap=share * figures(untied, "time")[0]) for share in PAPER_SHARES]
+
+    def capped(self, aim: Aim) -> Plan | None:
+        """The best plan within a cap from any solve, and the tie-broken cleanest plan if that is one."""
+        return answer(aim, self.solved, self.gap)
+
+    def out_of_reach(self, aim: Aim) -> bool:
+        """Whether it is proved that no plan meets a cap."""
+        fastest, own = self.solved.get(FASTEST), self.solved.get(aim)
+        below = fastest is not None and not at_most(fastest.bound or 0.0, aim.cap)
+        return below or (own is not None and own.status == "infeasible")
+
+    def needs_solving(self, aim: Aim) -> bool:
+        plan = self.capped(aim)
+        return not self.out_of_reach(aim) and (plan is None or plan.status != "optimal")
+
+
+class Study(NamedTuple):
+    corridors: list[Corridor]
+    options: dict[str, Any]
+    slots: int
+    seconds: float
+    failures: int
+    interrupted: bool
+
+
+class _Job(NamedTuple):
+    corridor: Corridor
+    aim: Aim
+
+    def __str__(self) -> str:
+        return f"{self.corridor.name}, {self.aim}"
+
+
+def run_study(
+    instances: Sequence[str] | None = None,
+    *,
+    time_limit: Any = 15,
+    gap: float = 1e-4,
+    solver: str = "HIGHS",
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+) -> Study:
+    """Solve each corridor for least time, for least CO₂ with and without the tie-break, and under the paper's caps."""
+    request = Request()
+    gap = request.number("gap", gap, below=1)
+    options = {"time_limit": request.seconds(time_limit), "gap": gap, "solver": request.solver(solver)}
+    chosen = {request.choice("instances", name.rpartition("-")[2], INSTANCES) for name in instances or INSTANCES}
+    check_workers(request, workers, scheduler)
+    request.check()
+    started, failures = time.monotonic(), 0
+    corridors = [Corridor(name, load(f"example:corridor-{name}"), gap) for name in INSTANCES if name in chosen]
+
+    with open_workers(workers, scheduler, progress) as pool:
+
+        def solve_all(jobs: Iterable[_Job]) -> int:
+            failed = 0
+            for job, result in pool.run([(job, _task(job, options)) for job in jobs]):
+                if result.plan is not None:
+                    job.corridor.solved[job.aim] = result.plan
+                if result.error:
+                    warn(f"The solve for {job} failed: {result.error}.")
+                    failed += 1
+            return failed
+
+        failures += solve_all(_Job(one, aim) for one in corridors for aim in (CLEANEST, UNTIED, FASTEST))
+        failures += solve_all(_Job(one, aim) for one in corridors for aim in one.caps() if one.needs_solving(aim))
+        for corridor in corridors:
+            if cleanest := corridor.own(CLEANEST):
+                corridor.slowest = badly_timed(cleanest)
+        return Study(corridors, options, pool.slots, time.monotonic() - started, failures, pool.interrupted)
+
+
+def _task(job: _Job, options: dict[str, Any]) -> Task:
+    aim = job.aim
+    cap = {"max_time_value": aim.cap} if aim.cap < float("inf") else {}
+    return Task(job.corridor.scenario, options | cap | {"objective": aim.objective, "tiebreak": aim != UNTIED})

@@ -1,0 +1,141 @@
+"""`sweep`: named cases of one scenario, solved side by side into one table."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from design.solving.request import Request
+from design.studies.cases import Case, read_cases
+from design.studies.result import fraction
+from design.studies.store import Store
+from design.studies.tasks import Result, Task
+from design.studies.workers import check_workers, open_workers
+from emissions.errors import InputError, warn
+
+if TYPE_CHECKING:
+    from design.scenario import Scenario
+
+FAILED, INTERRUPTED, NOT_RUN = "failed", "interrupted", "not_run"
+
+_FIGURES = {
+    "co2 [kg]": "co2_kg",
+    "time_value": "time_value",
+    "weight [t]": "weight_t",
+    "intensity [g/tkm]": "g_per_tonne_km",
+    "mean_transit [h]": "mean_transit_h",
+    "load_factor": "load_factor",
+    "empty_running": "empty_running",
+    "carbon_cost": "carbon_cost",
+    "bound": "bound",
+    "gap": "gap",
+    "seconds": "seconds",
+}
+
+
+def sweep(
+    scenario: Scenario,
+    cases: str | os.PathLike[str] | pd.DataFrame,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    time_limit: Any = 60,
+    gap: float = 1e-4,
+    solver: str = "HIGHS",
+    tiebreak: bool = True,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+) -> pd.DataFrame:
+    """Solve each case of a table, and compare them.
+
+    Args:
+        cases: a file or DataFrame with the columns case, factors, fleet, vehicles, demand_scale, carbon_price and
+            objective. Every case is checked before any is solved.
+        out: a folder for comparison.csv and each case's plan. Cases that are already finished there, with the same
+            inputs and options, are not solved again.
+        time_limit: seconds for each case.
+        gap, solver, tiebreak: as for `design.solve`.
+        workers, scheduler, progress: as for `design.tradeoff`.
+
+    Returns:
+        A row for each case. Its `status` is its plan's, or "failed" (with a warning; the others go on), or after
+        Ctrl-C "interrupted" or "not_run". `co2_change` is against the first case, where scope and gas are the same.
+    """
+    request = Request()
+    options = {"time_limit": request.seconds(time_limit), "gap": request.number("gap", gap, below=1)}
+    options = {**options, "solver": request.solver(solver), "tiebreak": bool(tiebreak)}
+    check_workers(request, workers, scheduler)
+    request.scenario(scenario)
+    request.check()
+    listed = read_cases(cases, scenario)
+    inputs = [path for case in listed for path in case.scenario.paths]
+    inputs += [Path(cases)] if isinstance(cases, str | os.PathLike) else []
+    store = None if out is None else Store(out, options, inputs)
+
+    rows = {}
+    for case in listed:
+        plan = store.recall(case) if store else None
+        rows[case.name] = _row(case, plan and Result(plan), store.home(case) if store and plan else "")
+    waiting = [case for case in listed if rows[case.name]["status"] == NOT_RUN]
+    with open_workers(workers, scheduler, progress) as pool:
+        if len(waiting) < len(listed):
+            pool.say(f"{len(listed) - len(waiting)} of {len(listed)} cases were already finished")
+        if store:
+            store.publish(_table(list(rows.values())))
+        for case, result in pool.run((case, _task(case, options)) for case in waiting):
+            rows[case.name] = _row(case, *_kept(case, result, store))
+            if store:
+                store.publish(_table(list(rows.values())))
+    table = _table(list(rows.values()))
+    for name in table.loc[table["status"] == FAILED, "case"]:
+        warn(f"The case '{name}' failed. See its notes.")
+    return table
+
+
+def _task(case: Case, options: Mapping[str, Any]) -> Task:
+    goal = {"carbon_price": case.price} if case.objective == "weighted" else {"objective": case.objective}
+    return Task(case.scenario, {**options, **goal})
+
+
+def _kept(case: Case, result: Result, store: Store | None) -> tuple[Result, str]:
+    """The result, and where its plan was saved. A plan that cannot be saved fails its own case only."""
+    if store is None or result.plan is None:
+        return result, ""
+    try:
+        store.keep(case, result.plan, finished=not (result.error or result.interrupted))
+    except (InputError, OSError) as error:
+        return replace(result, error=f"its plan could not be saved: {str(error).rstrip('.')}"), ""
+    return result, store.home(case)
+
+
+def _row(case: Case, result: Result | None, home: str) -> dict[str, Any]:
+    plan = result.plan if result else None
+    summary = plan.summary(carbon_price=case.price) if plan else {}
+    notes = list(summary.get("notes", ()))
+    if result is None:
+        status = NOT_RUN
+    elif result.error:
+        status, notes = FAILED, [f"It failed: {result.error}."]
+    else:
+        status = INTERRUPTED if result.interrupted else summary["status"]
+    costs, price = case.scenario.costs, case.price
+    return {
+        **{"case": case.name, "status": status, "objective": case.objective, "scope": costs.scope, "gas": costs.gas},
+        **{header: math.nan if summary.get(key) is None else summary[key] for header, key in _FIGURES.items()},
+        **{"carbon_price": str(price or ""), "currency": price.currency if price else ""},
+        **{"plan": home, "notes": " ".join(notes)},
+    }
+
+
+def _table(rows: Sequence[dict[str, Any]]) -> pd.DataFrame:
+    table, first = pd.DataFrame(rows), rows[0]
+    alike = (table["scope"] == first["scope"]) & (table["gas"] == first["gas"])
+    changes = table["co2 [kg]"].map(lambda co2: fraction(co2 - first["co2 [kg]"], first["co2 [kg]"]))
+    table.insert(table.columns.get_loc("co2 [kg]") + 1, "co2_change", changes.where(alike))
+    return table
