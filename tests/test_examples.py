@@ -58,6 +58,20 @@ def test_tiny_has_the_answers_worked_out_in_its_readme(objective, co2_kg, time_v
     assert (plan.co2_kg, plan.time_value) == pytest.approx((co2_kg, time_value))
 
 
+def test_norway_shows_the_modal_shift_that_the_docs_state():
+    lines = [line.strip("| ").split("|") for line in PAGE.read_text(encoding="utf-8").splitlines()]
+    stated = {cells[0].strip(): [cell.strip(" %").replace(",", "") for cell in cells[1:]] for cells in lines}
+    road_kg, mixed_kg = map(float, stated["Emissions [kg]"])
+    road = design.solve(load("example:norway-road"), tiebreak=False, gap=0.01)
+    mixed = design.solve(load("example:norway"), tiebreak=False)
+    assert mixed.co2_kg < 0.2 * road.bound
+    assert road.bound - 1 <= road_kg <= road.co2_kg * 1.0001
+    assert mixed.co2_kg == pytest.approx(mixed_kg, rel=2e-4)
+    work = mixed.by_fleet.set_index("fleet")["freight [tkm]"]
+    for mode, fleet in {"road": "truck", "rail": "electric-train", "sea": "ship"}.items():
+        assert 100 * work[fleet] / work.sum() == pytest.approx(float(stated[f"Tonne-km by {mode}"][1]), abs=1)
+
+
 def test_the_list_names_every_example(cli):
     listed = {line.split()[0] for line in cli("example").stdout.splitlines() if line}
     assert listed >= set(EXAMPLES)

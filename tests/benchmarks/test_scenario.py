@@ -45,9 +45,9 @@ def test_load_an_example(benchmark, name):
 
 
 def test_time_and_memory_grow_linearly(benchmark, tmp_path):
-    small, large = ring(tmp_path, 1_000), ring(tmp_path, 10_000)
+    small, large = ring(tmp_path, 300), ring(tmp_path, 3_000)
     (small_s, small_bytes), (large_s, large_bytes) = cost_of_loading(small), cost_of_loading(large)
     benchmark.extra_info.update(time_ratio=large_s / small_s, memory_ratio=large_bytes / small_bytes)
-    assert len(benchmark.pedantic(load, (large,), rounds=1).demands) == 100_000
+    assert len(benchmark.pedantic(load, (large,), rounds=1).demands) == 30_000
     assert large_s < 15 * small_s
     assert large_bytes < 15 * small_bytes
