@@ -204,6 +204,14 @@ def test_unrelated_columns_warn_and_foreign_headers_are_translated(read):
     assert read("# VECTO 3\n<s>,<v>\n0,36\n", spec)["speed [m/s]"].tolist() == [10]
 
 
+def test_a_table_may_refuse_every_other_column(read):
+    spec = TableSpec("cases", [Column("case", "text"), Column("price", "text")], extra="refuse")
+    assert read("case,price [EUR/t]\nA,80", spec).attrs["units"] == {"price": "EUR/t"}
+    for content, says in [("case,notes\nA,x", "not a known column"), ("case,,price\nA,x,80", "no header")]:
+        with pytest.raises(InputError, match=says):
+            read(content, spec)
+
+
 def test_a_column_may_mix_dimensions(read):
     for content in [
         "order,weight [t],consumption\nA,1,30 l\nB,1,2 MWh",

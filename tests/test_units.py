@@ -191,6 +191,7 @@ def test_containers(own):
     ]:
         assert magnitude(value, "t", "x").tolist() == [1, 2]
         assert quantity(value).m_as("t").tolist() == [1, 2]
+    assert quantity(pd.DataFrame({"a": [1], "b": [2]}), "t").m_as("t").tolist() == [[1, 2]]
     assert magnitude(datetime.timedelta(minutes=90), "h", "x") == 1.5
     with pytest.raises(InputError, match="NaN"):
         magnitude(pd.Series([1.0, None], dtype="pint[t]"), "t", "x")
@@ -220,6 +221,7 @@ def test_results_work_with_the_users_quantities(own):
     assert isinstance(ours, pint.Quantity)
     assert (pint.Quantity(1, "t") + ours).m_as("kg") == 1003
     assert (ours + own("1 t")).m_as("kg") == 1003
+    assert (ours * pint.Unit("km") / own.hour).m_as("kg km/h") == 3
     assert ours < own("1 t")
     theirs = quantity(110, "t", like=["5 km", quantity("1 t"), own("1 km")])
     assert (own("1 t") + theirs).m_as("t") == 111

@@ -69,7 +69,7 @@ class _Builder:
             cells = self.grid.cells(match.position)
             if not match.column.numeric:
                 values, errors = read_texts(cells, match.column, self.grid.saved_as_text)
-                self.keep(match, _Read(values != "", {"": values}), errors)
+                self.keep(match, _Read(values != "", {"": values}, unit=match.unit or ""), errors)
                 continue
             try:
                 numeric.append((match, read_amounts(cells, match)))
@@ -109,6 +109,8 @@ class _Builder:
             if position > last and self.grid.saved_as_text and self.grid.mark and cells[at].strip()[0].isdigit():
                 remedy = "Give it one, or put a number with a decimal comma in quotes."
                 self.faults.append(Fault(place, self.label, row, value=cells[at], remedy=remedy))
+            elif self.spec.extra == "refuse":
+                self.faults.append(Fault(place, self.label, row, value=cells[at], remedy="Give it one, or delete it."))
             elif self.spec.extra != "ignore":
                 warn(Fault(f"{place}, and is ignored", self.label, row, value=cells[at]))
 

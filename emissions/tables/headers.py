@@ -94,14 +94,14 @@ class Matcher:
         for position, (text, cell) in enumerate(zip(self.translated(header), below, strict=False)):
             unit, found = cell.strip(), self.recognise(text)
             unit = unit[1:-1].strip() if unit[:1] + unit[-1:] in ("[]", "()") else unit
-            if not found or not unit or (unit == "-" and not found[0].needs_unit):
+            if not found or unit in ("", "-"):
                 continue
             if not found[0].numeric or unit[0].isdigit() or not _fits(unit, found[0]):
                 return None
             if split_header(header[position].strip())[1] not in (None, unit):
                 return None
             joined[position] = f"{split_header(header[position].strip())[0]} [{unit}]"
-            units += unit != "-"
+            units += 1
         return joined if units else None
 
     def match(self, header: Sequence[str], label: str, row: int | None) -> tuple[list[Match], list[Fault], list[Fault]]:
@@ -124,7 +124,11 @@ class Matcher:
                 faults.append(Fault("is not a known column", label, row, text, remedy=remedy))
             elif self.spec.extra != "ignore":
                 hint = did_you_mean(name, [column.name for column in absent.values()]) or None
-                notes.append(Fault("is not a known column, and is ignored", label, row, text, remedy=hint))
+                if self.spec.extra == "refuse":
+                    remedy = hint or f"The columns are: {', '.join(column.name for column in self.spec.columns)}."
+                    faults.append(Fault("is not a known column", label, row, text, remedy=remedy))
+                else:
+                    notes.append(Fault("is not a known column, and is ignored", label, row, text, remedy=hint))
         for column in self.spec.columns:
             if column.required and column.name not in given:
                 others = f" The header also has {', '.join(map(repr, unknown[:8]))}." if unknown else ""

@@ -70,7 +70,7 @@ class Column:
 class TableSpec:
     """A table's columns. No two rows may agree in all the columns named in `unique`.
 
-    An unrelated column is left out, with a warning unless `extra` is "ignore". `translate` rewrites the cells of a
+    `extra` says what an unrelated column brings: "warn", "ignore" or "refuse". `translate` rewrites the cells of a
     header in a foreign format, one for one; a cell that it turns into "" drops its column.
     """
 

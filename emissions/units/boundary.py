@@ -185,7 +185,7 @@ def quantity(value: Any, unit: str | None = None, *, like: Any = None) -> pint.Q
 def _first(value: Any) -> Any:
     """The first item of nested sequences, or None if they are empty. A column with a unit counts as one item."""
     while as_quantity(value) is None and (isinstance(value, list | tuple | range) or np.ndim(value)):
-        value = next(iter(value), None)
+        value = next(iter(value.to_numpy() if hasattr(value, "columns") else value), None)
     return value.item() if isinstance(value, np.ndarray) else value
 
 

@@ -46,6 +46,8 @@ def _arithmetic(name: str, sign: int = 0) -> Callable[[Any, Any], Any]:
 
     def method(self: Any, other: Any) -> Any:
         registry = getattr(other, "_REGISTRY", self._REGISTRY)
+        if isinstance(other, pint.facets.plain.PlainUnit):
+            other = registry.Quantity(1, other._units)
         if registry is not self._REGISTRY:
             self = _moved(self.magnitude, dict(self.unit_items()), self.substances, registry)
         mine, theirs = self.substances, getattr(other, "substances", ()) if hasattr(other, "_REGISTRY") else ()
