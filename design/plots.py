@@ -11,10 +11,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, MultipleLocator
+from matplotlib.transforms import Affine2D
 
 from design.plan.wording import number, percent
 from design.report import style
-from design.report.layout import line_positions, map_positions
+from design.report.layout import free_side, line_positions, map_positions
 from design.report.style import FAINT, INK, LITERAL, MUTED, label
 from emissions.errors import Fault, InputError, did_you_mean
 
@@ -28,9 +29,10 @@ __all__ = ["plot_emissions", "plot_itineraries", "plot_network", "plot_rotations
 MOST_NAMED = 60
 MOST_ARROWS = 60
 MOST_COLOURED = len(style.PALETTE)
-MOST_BEHIND = 1500
+MOST_BEHIND = 5000
 WIDEST_FLOW = 8.0
 EMPTY = (0, (3, 2))
+ARROWHEAD = np.array([(1, 0), (-0.8, 0.7), (-0.35, 0), (-0.8, -0.7), (1, 0)])
 
 
 def plot_network(plan: Plan, *, ax: Axes | None = None) -> Axes:
@@ -53,11 +55,14 @@ def plot_network(plan: Plan, *, ax: Axes | None = None) -> Axes:
     handled = terminals[["sent [t]", "received [t]", "transferred [t]"]].sum(axis=1).to_numpy()
     sizes = 24 + 110 * handled / (handled.max() or 1)
     ax.scatter(points[:, 0], points[:, 1], sizes, facecolor="white", edgecolor=INK, linewidth=1.2, zorder=4)
+    routes = used[["from", "to"]].to_numpy().tolist()
     behind = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none", "alpha": 0.8}
     for busy in np.argsort(-handled, kind="stable")[:MOST_NAMED]:
-        name, above = label(terminals["terminal"].iloc[busy], 24), (0, 3 + np.sqrt(sizes[busy]) / 2)
-        text = ax.annotate(name, points[busy], above, textcoords="offset points", **LITERAL)
-        text.set(ha="center", va="bottom", color=INK, fontsize="small", bbox=behind, zorder=5)
+        name, away = terminals["terminal"].iloc[busy], 3 + np.sqrt(sizes[busy]) / 2
+        right, up = free_side(points[busy], [place[a if b == name else b] for a, b in routes if name in (a, b)], points)
+        text = ax.annotate(label(name, 24), points[busy], (right * away, up * away), textcoords="offset points")
+        text.set(ha=("center", "left", "right")[right], va=("center", "bottom", "top")[up], **LITERAL)
+        text.set(color=INK, fontsize="small", bbox=behind, zorder=5)
     ax.margins(0.08)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
@@ -77,9 +82,10 @@ def _flows(ax: Axes, used: pd.DataFrame, place: dict[str, np.ndarray], colour: d
     dashes: Any = ["solid" if weight else EMPTY for weight in tonnes]
     ax.add_collection(LineCollection(list(curves), colors=shades, linewidths=widths, linestyles=dashes, alpha=0.8))
     if len(used) <= MOST_ARROWS:
-        headings = np.degrees(np.arctan2(*(end - start).T[::-1]))
+        headings = np.arctan2(*(end - start).T[::-1])
         for middle, heading, width, shade in zip(curves[:, 6], headings, widths, shades, strict=True):
-            ax.plot(*middle, marker=(3, 0, heading - 90), ms=8 + 1.2 * width, color=shade, mec="white", mew=0.6)
+            head = Affine2D().rotate(heading).transform(ARROWHEAD)
+            ax.plot(*middle, marker=head, ms=10 + 1.5 * width, color=shade, mec="white", mew=0.6)
     entries = [(Line2D([], [], color=colour[fleet], linewidth=3), fleet) for fleet in fleets[:MOST_COLOURED]]
     if tonnes.any():
         widest = Line2D([], [], color=MUTED, linewidth=WIDEST_FLOW, solid_capstyle="butt")
@@ -105,13 +111,17 @@ def plot_rotations(
         wanted = list(vehicles)
         _require_known("vehicles", wanted, rows["vehicle"].tolist())
         chosen = [key for key in chosen if key[1] in wanted]
-    ax = style.axes(ax)
+    visited = {*rows["from"], *rows["to"]}
+    ax = style.axes(ax, (9, min(3.4 + 0.2 * len(visited), 11)))
     if not len(rows):
         return style.nothing(ax, "No vehicles are listed.")
     horizon = plan.summary()["horizon_h"]
-    height = line_positions(plan.by_terminal, plan.by_link, {*rows["from"], *rows["to"]})
+    links = plan.by_link
+    links = links[(links["departures"] > 0) & links["fleet"].isin(set(rows["fleet"]))]
+    height = line_positions([name for name in plan.by_terminal["terminal"] if name in visited], links)
     colour = dict(zip(chosen, style.PALETTE, strict=False))
-    apart = 0.012 if len(height) <= 12 else 0.0015  # so that vehicles that go together do not hide each other
+    # Vehicles that go together must not hide each other, nor stray so far as to seem at the next terminal.
+    apart = min(0.012, 0.3 / len(height) / max(len(colour), 1))
     nudge = {key: apart * (place - (len(colour) - 1) / 2) for place, key in enumerate(colour)}
     drawn, behind = [], []
     for key, (start, origin), (end, destination), empty in _segments(rows, plan.legs, horizon):
@@ -119,8 +129,8 @@ def plot_rotations(
         if key in colour:
             drawn.append((line, colour[key], EMPTY if empty else "solid", 1.0 if origin == destination else 1.9))
         elif origin != destination:
-            behind.append(line)
-    ax.add_collection(LineCollection(behind[:MOST_BEHIND], colors=FAINT, linewidths=0.6))
+            behind.append(tuple(line))
+    ax.add_collection(LineCollection(list(dict.fromkeys(behind))[:MOST_BEHIND], colors=FAINT, linewidths=0.6))
     if drawn:
         lines, shades, dashes, widths = zip(*drawn, strict=True)
         ax.add_collection(LineCollection(lines, colors=shades, linestyles=dashes, linewidths=widths))
@@ -144,19 +154,23 @@ def _segments(rows: pd.DataFrame, legs: pd.DataFrame, horizon: float) -> Iterabl
 
     A move that began in an earlier cycle is drawn from its true start, off the left edge, to keep its slope.
     """
-    arrivals = {
-        (fleet, origin, destination, round(arrive % horizon, 6)): (arrive - depart, not tonnes)
-        for fleet, origin, destination, depart, arrive, tonnes in zip(
-            *(legs[header] for header in ("fleet", "from", "to", "depart [h]", "arrive [h]", "weight [t]")), strict=True
-        )
-    }
+    loaded, late = set(), {}
+    for fleet, origin, destination, depart, arrive, tonnes in zip(
+        *(legs[header] for header in ("fleet", "from", "to", "depart [h]", "arrive [h]", "weight [t]")), strict=True
+    ):
+        ending = fleet, origin, destination, round(arrive % horizon, 6)
+        if tonnes:
+            loaded.add((ending, round(arrive - depart, 6)))
+        if arrive > horizon:
+            late[ending] = arrive - depart
     headers = ("fleet", "vehicle", "operation", "from", "to", "start [h]", "end [h]", "cycles")
     for fleet, vehicle, operation, origin, destination, start, end, cycles in zip(
         *(rows[header].tolist() for header in headers), strict=True
     ):
-        hours, empty = arrivals.get((fleet, origin, destination, round(end % horizon, 6)), (end - start, False))
+        ending = fleet, origin, destination, round(end % horizon, 6)
         if operation == "underway":
-            start = end - hours
+            start = end - late.get(ending, end)
+        empty = operation != "wait" and (ending, round(end - start, 6)) not in loaded
         yield (fleet, vehicle), (start, origin), (end, destination), empty
         if np.isnan(cycles) and end > horizon:  # a hired vehicle has no successor to finish its run
             yield (fleet, vehicle), (start - horizon, origin), (end - horizon, destination), empty

@@ -121,7 +121,11 @@ def test_a_browser_draws_the_report_and_keeps_names_as_text(report, tmp_path):
 def test_a_report_without_a_plan_gives_the_reason_and_the_factors():
     fleets = "fleet,vehicles,payload [t],preset,energy\nvan,1,10,truck-40t,mine"
     links = "fleet,from,to,duration [h],distance [km]\nvan,A,B,2,100\nvan,B,A,2,100"
-    case = shuttle(fleets=fleets, links=links, factors="factor,value,unit,source\nmine,0.25,kg/kWh,Our <meter>")
+    case = shuttle(
+        fleets=fleets,
+        links=links,
+        factors="factor,value,unit,source,heating_value [kWh/kg]\nmine,0.25,kg/kWh,Our <meter>,12",
+    )
     nothing = no_plan(case, Outcome("infeasible", "co2", None, None, notes=("No route.",)))
     document = Document(plan_report(nothing, nothing.summary()))
     assert document.texts["li"] == ["No route."]
@@ -186,7 +190,7 @@ def test_a_line_of_terminals_is_laid_out_by_its_distances(valley):
     lengths = np.linalg.norm(np.diff(points, axis=0), axis=1)
     assert lengths / lengths[0] == pytest.approx([1, 0.5, 0.3, 2], rel=0.02)
     assert not placed.any()
-    assert list(line_positions(valley.by_terminal, valley.by_link, set("ABCDE"))) == list("ABCDE")
+    assert list(line_positions(list("ADBEC"), valley.by_link)) == list("ABCDE")
 
 
 def test_coordinates_are_kept_and_the_other_terminals_fitted_between():

@@ -116,16 +116,15 @@ def _given_plan(scenario: Scenario, written: Written, time_limit: float) -> Plan
     from design.checker import InvalidPlan, check_timetable
     from design.plan import build_plan
     from design.plan.outcome import GIVEN
-    from design.plan.tables import Derived
 
     if written.itineraries is not None:
         return build_plan(scenario, written.departures, written.itineraries, GIVEN)
     verdict = check_timetable(scenario, written.departures)
-    if verdict.workings is None:
+    if not verdict.ok:  # known before the solver is loaded
         raise InvalidPlan(verdict.violations)
     for note in verdict.notes:
         warn(note)
-    return design.route(scenario, Derived(scenario, verdict.workings).departures(), time_limit=time_limit)
+    return design.route(scenario, written.departures, time_limit=time_limit)
 
 
 def _not_routed(args: argparse.Namespace, scenario: Scenario, plan: Plan) -> int:

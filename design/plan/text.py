@@ -98,7 +98,7 @@ def _services(services: pd.DataFrame, gas: str) -> str:
         "load factor": running["load_factor"].map(percent),
         f"{gas} [kg]": running["co2 [kg]"].map(number),
     }
-    return _table(columns, 2, "services that emit no more")
+    return _table(columns, 2, "services, in order of emissions")
 
 
 def _shipments(shipments: pd.DataFrame, gas: str) -> str:
@@ -111,7 +111,7 @@ def _shipments(shipments: pd.DataFrame, gas: str) -> str:
         "transit [h]": shipments["transit [h]"].map(number),
         f"{gas} [kg]": shipments["co2 [kg]"].map(number),
     }
-    return _table(columns, 2, "demands that take no longer")
+    return _table(columns, 2, "demands, in order of transit time")
 
 
 def _table(columns: dict[str, Any], names: int, rest: str) -> str:

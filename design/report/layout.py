@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import shortest_path
+
+SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0))
+CLOSE = 0.06
+"""Terminals within this fraction of the map's width could cover each other's names."""
 
 SWEEPS = 150
 MOST_LAID_OUT = 500
@@ -31,7 +37,7 @@ def map_positions(terminals: pd.DataFrame, links: pd.DataFrame) -> tuple[np.ndar
     if len(terminals) > MOST_LAID_OUT:
         angle = np.linspace(0, 2 * np.pi, len(terminals), endpoint=False)
         return np.c_[np.cos(angle), np.sin(angle)], np.zeros_like(known)
-    apart = _separations(terminals, links)
+    apart = _separations(terminals["terminal"].tolist(), links)
     # A little noise, always the same, lets terminals that start on one line or one spot move apart.
     noise = np.random.default_rng(0).normal(0, 0.02, true.shape)
     if not known.any():
@@ -41,21 +47,33 @@ def map_positions(terminals: pd.DataFrame, links: pd.DataFrame) -> tuple[np.ndar
     return _relax(np.where(known[:, None], true, nearest + noise * apart.mean()), apart, known), known
 
 
-def line_positions(terminals: pd.DataFrame, links: pd.DataFrame, shown: set[str]) -> dict[str, float]:
-    """The shown terminals along the network's main axis, from 0 to 1, far enough apart for their names."""
-    names = terminals["terminal"].tolist()
+def line_positions(names: list[str], links: pd.DataFrame) -> dict[str, float]:
+    """Terminals along the main axis of the links between them, from 0 to 1, far enough apart for their names."""
     along = np.arange(len(names), dtype=float)
-    if len(names) <= MOST_LAID_OUT:
-        along = _principal_axes(_separations(terminals, links))[:, 0]
-    order = sorted((place, name) for place, name in zip(along.tolist(), names, strict=True) if name in shown)
+    if len(links) and len(names) <= MOST_LAID_OUT:
+        along = _principal_axes(_separations(names, links))[:, 0]
+    order = sorted(zip(along.tolist(), names, strict=True))
     gaps = np.diff([place for place, _ in order])
+    gaps = gaps.clip(0, 4 * np.median(gaps) or None) if len(gaps) else gaps
     gaps = 0.4 * gaps / (gaps.sum() or 1) + 0.6 / max(len(gaps), 1)
     return dict(zip((name for _, name in order), np.r_[0, gaps.cumsum()].tolist(), strict=False))
 
 
-def _separations(terminals: pd.DataFrame, links: pd.DataFrame) -> np.ndarray:
+def free_side(point: np.ndarray, linked: list[np.ndarray], points: np.ndarray) -> tuple[int, int]:
+    """The side of a terminal for its name, as a step right and up: away from close terminals, then from its links."""
+    spans = np.linalg.norm(points - point, axis=1)
+    close = points[(spans > 0) & (spans < CLOSE * np.ptp(points, axis=0).max())]
+
+    def facing(others: Iterable[np.ndarray], side: tuple[int, int]) -> float:
+        """The cosine of the smallest angle between a side and the direction of any of the others."""
+        return max(((other - point) @ side / (np.linalg.norm(other - point) or 1) for other in others), default=-1)
+
+    return min(SIDES, key=lambda side: 2 * max(facing(close, side), -0.5) + max(facing(linked, side), 0.3))
+
+
+def _separations(names: list[str], links: pd.DataFrame) -> np.ndarray:
     """Shortest paths between terminals, in km if every link has a distance and otherwise in hours."""
-    number = {name: place for place, name in enumerate(terminals["terminal"])}
+    number = {name: place for place, name in enumerate(names)}
     length = links["distance [km]"].to_numpy(float)
     if not (length > 0).all():
         length = links["duration [h]"].to_numpy(float)
@@ -67,11 +85,11 @@ def _separations(terminals: pd.DataFrame, links: pd.DataFrame) -> np.ndarray:
 
 
 def _principal_axes(apart: np.ndarray) -> np.ndarray:
-    """Classical multidimensional scaling, turned so that the first terminal is on the low side of each axis."""
+    """Classical multidimensional scaling, turned so that the first terminal is at the top left."""
     squares = apart**2
     values, vectors = np.linalg.eigh(-0.5 * (squares - squares.mean(0) - squares.mean(1)[:, None] + squares.mean()))
     points = vectors[:, [-1, -2]] * np.sqrt(values[[-1, -2]].clip(0))
-    return points * np.where(points[0] > 0, -1, 1)
+    return points * np.where(points[0] > 0, -1, 1) * [1, -1]
 
 
 def _between(points: np.ndarray) -> np.ndarray:

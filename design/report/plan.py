@@ -64,13 +64,13 @@ def _cards(summary: Summary) -> list[Card]:
     tonne_km, bound = summary["tonne_km"], wording.bound_text(summary)
     work = "some links have no distance" if tonne_km is None else f"{number(tonne_km)} tonne-km"
     basis = "vehicle-km" if summary["vehicle_km"] else "vehicle-hours"
-    longest = f"for the average tonne; {number(summary['longest_transit_h'])} h at most"
+    longest = f"mean by weight; longest {number(summary['longest_transit_h'])} h"
     cards = [
         Card("Emissions", number(summary["co2_kg"], 5), "kg a cycle", summary["label"]),
         Card("Intensity", number(summary["g_per_tonne_km"]), "g per tonne-km", work),
         Card("Freight", number(summary["weight_t"], 4), "t", "delivered each cycle"),
         Card("Gap", percent(summary["gap"]), "", f"lower bound {bound}" if bound else "no bound is known"),
-        Card("Load factor", percent(summary["load_factor"]), "", "by weight, empty running included"),
+        Card("Load factor", percent(summary["load_factor"]), "", "by weight, over all runs"),
         Card("Empty running", percent(summary["empty_running"]), "", f"of {basis}"),
         Card("Transit time", number(summary["mean_transit_h"]), "h", longest),
         Card("Time value", number(summary["time_value"], 5), "", "tonnes × value × hours in transit"),
@@ -247,7 +247,9 @@ def _shipments(plan: Plan, summary: Summary) -> Section:
     columns = _texts(shipments, "demand", "from", "to") | {
         title: shipments[header].map(number) for title, header in headers.items()
     }
-    total = f"The shipments add up to the plan's {number(plan.co2_kg, 5)} kg of {summary['label']}."
+    total = (
+        f"The shipments ({len(shipments):,}) add up to the plan's {number(plan.co2_kg, 5)} kg of {summary['label']}."
+    )
     if not len(shipments):
         total = "The plan carries no freight, so no shipment bears its emissions."
     return Section("Shipments", [page.paragraph(f"{total} {RULE}"), page.table(columns, rest="shipments.csv")])
