@@ -171,6 +171,8 @@ def test_missing_things(read, tmp_path):
     for content, says in [("order\nA", "'weight'.*missing"), (" \n", "is empty"), (b"\x89PNG\0\1", "not a text file")]:
         with pytest.raises(InputError, match=says):
             read(content)
+    with pytest.raises(InputError, match=r"should be: order,.*grade \[%\]"):
+        read("")
     for source in (tmp_path, 5):
         with pytest.raises(InputError):
             read_table(source, ORDERS)

@@ -222,8 +222,7 @@ def _header_unit(match: Match, bare_numbers: bool) -> str | None:
     if not column.needs_unit:
         return column.units[0]
     if bare_numbers:
-        example = column.header.replace("[grade]", "[%]")
-        remedy = f"Put it in the header, as in '{example}', or in each cell."
+        remedy = f"Put it in the header, as in '{column.example}', or in each cell."
         raise Unreadable(f"has numbers with no unit, and {needed(column.units[0])} is needed", remedy)
     return None
 

@@ -61,7 +61,7 @@ def _find_header(data: bytes, matcher: Matcher, label: str) -> tuple[str, int]:
         if merit > best_merit:
             best, best_merit = (delimiter, position), merit
     if best_merit == (0, 0):
-        raise InputError(Fault("is empty", label, remedy=f"Its header should be: {','.join(matcher.spec.headers)}"))
+        raise matcher.nothing_in(label)
     return best
 
 

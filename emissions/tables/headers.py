@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from emissions.errors import Fault, did_you_mean
+from emissions.errors import Fault, InputError, did_you_mean
 from emissions.tables.spec import Column, TableSpec
 from emissions.units import compatible
 
@@ -88,6 +88,11 @@ class Matcher:
                 break
         return best, merit
 
+    def nothing_in(self, label: str) -> InputError:
+        """The error for a file or a sheet with nothing in it."""
+        header = ",".join(column.example for column in self.spec.columns)
+        return InputError(Fault("is empty", label, remedy=f"Its header should be: {header}"))
+
     def with_units(self, header: Sequence[str], below: Sequence[str]) -> list[str] | None:
         """The header joined with the row below it, if that row holds units and nothing else, as loggers write it."""
         joined, units = list(header), 0
@@ -132,7 +137,7 @@ class Matcher:
         for column in self.spec.columns:
             if column.required and column.name not in given:
                 others = f" The header also has {', '.join(map(repr, unknown[:8]))}." if unknown else ""
-                remedy = f"Add a column headed '{column.header.replace('[grade]', '[%]')}'.{others}"
+                remedy = f"Add a column headed '{column.example}'.{others}"
                 faults.append(Fault("this required column is missing", label, row, column.name, remedy=remedy))
         return matches, faults, notes
 

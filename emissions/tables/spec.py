@@ -62,6 +62,11 @@ class Column:
         """The canonical header, such as "weight [t]"."""
         return self.header_in(self.units[0])
 
+    @property
+    def example(self) -> str:
+        """The header to suggest to a user, who would give a slope in per cent."""
+        return self.header.replace("[grade]", "[%]")
+
     def header_in(self, unit: str) -> str:
         return f"{self.name} [{plain_unit(unit)}]" if self.needs_unit else self.name
 

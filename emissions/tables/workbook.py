@@ -173,7 +173,7 @@ class Workbook:
     def grid(self, name: str, matcher: Matcher, label: str) -> Grid:
         rows = self.rows(name)
         if not rows:
-            raise InputError(Fault("is empty", label, remedy=f"Its header should be: {','.join(matcher.spec.headers)}"))
+            raise matcher.nothing_in(label)
         numbers, body = list(rows), list(rows.values())
         top = [["" if cell is None else str(cell) for cell in cells] for cells in body[: limits.MAX_TITLE_ROWS + 2]]
         position, _ = matcher.header_among(top[: limits.MAX_TITLE_ROWS + 1])
