@@ -25,10 +25,11 @@ def refreshed(page: str) -> str:
 
 
 def _specs() -> dict[str, TableSpec]:
+    from design.studies.cases import CASES
     from emissions.fit import TRIPS
     from emissions.traces import TRACE
 
-    return schema.TABLES | {"trace": TRACE, "trips": TRIPS}
+    return schema.TABLES | {"trace": TRACE, "trips": TRIPS, "cases": CASES}
 
 
 def _table(*lines: tuple[str, ...]) -> str:

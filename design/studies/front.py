@@ -12,6 +12,7 @@ from design.solving.run import NOISE, relative_gap
 
 SAME = 1e-6
 """Figures within this share of each other count as equal: the checker allows as much slack."""
+MOST_LISTED = 6
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,8 @@ def front(caps: Sequence[Aim], solved: dict[Aim, Plan], gap: float) -> tuple[lis
     ends = [aim for aim in (CLEANEST, FASTEST) if aim in solved and solved[aim].found]
     points: list[Point] = []
     notes = [f"No plan was found in the search for the {aim}." for aim in (FASTEST, CLEANEST) if aim not in ends]
-    repeats = []
+    repeats: list[str] = []
+    open_gaps: dict[str, float] = {}
     for aim in (*ends, *sorted(caps, key=lambda aim: aim.cap)):
         plan = answer(aim, solved, gap)
         if plan is None:
@@ -106,7 +108,14 @@ def front(caps: Sequence[Aim], solved: dict[Aim, Plan], gap: float) -> tuple[lis
         elif plan.status == "optimal":
             repeats.append(aim.name)
         else:
-            notes.append(f"No other plan was found at {aim}, but one up to {percent(plan.gap)} cleaner may exist.")
+            open_gaps[aim.name] = plan.gap or 0.0
     if repeats:
-        notes.append(f"The best plan at {', '.join(repeats)} is one that is already listed.")
+        notes.append(f"The best plan at {_listed(repeats)} is one that is already listed.")
+    if open_gaps:
+        widest = percent(max(open_gaps.values()))
+        notes.append(f"No other plan was found at {_listed([*open_gaps])}, but one up to {widest} cleaner may exist.")
     return sorted(points, key=lambda point: figures(point.plan, "time")), notes
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(names) if len(names) <= MOST_LISTED else f"{len(names)} caps from {names[0]} to {names[-1]}"

@@ -68,8 +68,12 @@ def sweep(
         Ctrl-C "interrupted" or "not_run". `co2_change` is against the first case, where scope and gas are the same.
     """
     request = Request()
-    options = {"time_limit": request.seconds(time_limit), "gap": request.number("gap", gap, below=1)}
-    options = {**options, "solver": request.solver(solver), "tiebreak": bool(tiebreak)}
+    options = {
+        "time_limit": request.seconds(time_limit),
+        "gap": request.number("gap", gap, below=1),
+        "solver": request.solver(solver),
+        "tiebreak": bool(tiebreak),
+    }
     check_workers(request, workers, scheduler)
     request.scenario(scenario)
     request.check()
@@ -81,7 +85,7 @@ def sweep(
     rows = {}
     for case in listed:
         plan = store.recall(case) if store else None
-        rows[case.name] = _row(case, plan and Result(plan), store.home(case) if store and plan else "")
+        rows[case.name] = _row(case, Result(plan), store.home(case)) if store and plan else _row(case, None, "")
     waiting = [case for case in listed if rows[case.name]["status"] == NOT_RUN]
     with open_workers(workers, scheduler, progress) as pool:
         if len(waiting) < len(listed):
