@@ -24,12 +24,16 @@ Constraints = list[cp.Constraint]
 
 @dataclass(frozen=True)
 class Network:
-    """Where vehicles and freight may go. Freight may be untimed while vehicles are timed, but not the reverse."""
+    """Where vehicles and freight may go. Freight may be untimed while vehicles are timed, but not the reverse.
+
+    `forced` marks the freight arcs that get (17). It only tightens the relaxation, so any choice is exact.
+    """
 
     instance: Instance
     routes: Routes
     vehicles: VehicleArcs
     freight: FreightArcs
+    forced: Flags | bool = True
 
     @cached_property
     def slots(self) -> tuple[Ints, Ints, Ints]:
@@ -136,7 +140,7 @@ def strong_forcing(network: Network, x: cp.Expression, y: cp.Expression) -> Cons
     payload, volume = hold_capacity(network.instance)
     slot = network.slots[1]
     small = (demands.weight[arcs.demand] < payload[arcs.hold]) & (demands.volume[arcs.demand] < volume[arcs.hold])
-    forced = (slot != NONE) & small
+    forced = (slot != NONE) & small & network.forced
     if not forced.any():
         return []
     pair = arcs.demand * len(network.slots[0]) + slot

@@ -15,6 +15,7 @@ from design.model.instance import Flags, Floats, Instance, Ints
 class Routes:
     """Steps between places: first a move for each option, then the transfers.
 
+    `full_load_cost` is the kg per tonne in a full vehicle, its own weight included.
     `usable` is demand × step. `earliest` and `to_go` are demand × place: the fewest periods from the origin
     and to the destination, without waiting.
     """
@@ -24,6 +25,7 @@ class Routes:
     head: Ints
     duration: Ints
     tonne_cost: Floats
+    full_load_cost: Floats
     usable: Flags
     earliest: Floats
     to_go: Floats
@@ -51,7 +53,8 @@ def find_routes(instance: Instance, *, drop_detours: bool) -> Routes:
     if drop_detours:
         _drop_detours(instance, tail, head, usable)
     tonne_cost = np.concatenate([options.tonne_cost, transfers.tonne_cost])
-    return Routes(moves, tail, head, duration, tonne_cost, usable, earliest, to_go)
+    full_load_cost = np.concatenate([options.tonne_cost + options.empty_cost / options.payload, transfers.tonne_cost])
+    return Routes(moves, tail, head, duration, tonne_cost, full_load_cost, usable, earliest, to_go)
 
 
 def no_return(instance: Instance, tail: Ints, head: Ints) -> Flags:
@@ -72,11 +75,22 @@ def step_graph(places: int, tail: Ints, head: Ints, length: Floats) -> sparse.cs
 
 def least_to_deliver(instance: Instance, routes: Routes, length: Floats) -> Floats:
     """For each demand, the least total `length` of steps from its origin to its destination."""
-    terminal = instance.places.terminal
-    taken = routes.usable.any(axis=0)
+    return _shortest_through(instance, routes, length).min(axis=1, initial=np.inf)
+
+
+def detours(instance: Instance, routes: Routes, length: Floats) -> Floats:
+    """Demand × step: how much longer than its shortest route a demand's route becomes by taking the step."""
+    through = _shortest_through(instance, routes, length)
+    least = through.min(axis=1, initial=np.inf, keepdims=True)
+    return through - np.where(np.isfinite(least), least, 0)
+
+
+def _shortest_through(instance: Instance, routes: Routes, length: Floats) -> Floats:
+    terminal, taken = instance.places.terminal, routes.usable.any(axis=0)
     graph = step_graph(len(terminal), routes.tail[taken], routes.head[taken], length[taken].astype(float))
-    reached = _distances(graph, terminal, instance.demands.origin)
-    return np.where(terminal == instance.demands.destination[:, None], reached, np.inf).min(axis=1, initial=np.inf)
+    before = _distances(graph, terminal, instance.demands.origin)
+    after = _distances(graph.T.tocsr(), terminal, instance.demands.destination)
+    return np.where(routes.usable, before[:, routes.tail] + length + after[:, routes.head], np.inf)
 
 
 def _distances(graph: sparse.csr_array, terminal: Ints, sources: Ints) -> Floats:

@@ -5,16 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from design.model import vehicles
-from design.model.instance import Flags
-from design.model.routes import least_to_deliver
+from design.model.routes import detours, least_to_deliver
 from design.solving import timespace, timetable, tuning
 from design.solving.frequencies import Frequencies, search_frequencies
 from design.solving.models import can_build, compile_model, polish, timetable_formulation
 from design.solving.pool import Effort
 from design.solving.run import Search
-
-SMALL = 5_000
-"""A time-space model with fewer variables is solved whole, rather than in restricted forms first."""
 
 
 def search_auto(search: Search) -> None:
@@ -36,11 +32,12 @@ def search_auto(search: Search) -> None:
     if search.over:
         return
     if run.instance.freight_can_wait and goal.ignores_time:
-        _search_timetables(search)
+        if frequencies is None or not frequencies.kept:
+            _search_timetables(search)
         return
     search.announce("time-space model")
     size = timespace.whole_size(search)
-    if frequencies is not None and size > SMALL:
+    if frequencies is not None and size > timespace.SMALL:
         _search_near(search, frequencies, size)
     timespace.search_whole(search)
 
@@ -48,12 +45,11 @@ def search_auto(search: Search) -> None:
 def _direct_bound(search: Search) -> float:
     """Every demand alone on its best route, in full vehicles that never wait or return."""
     instance, routes = search.run.instance, search.run.routes
-    demands, per_tonne = instance.demands, routes.tonne_cost.copy()
-    per_tonne[: routes.moves] += instance.options.empty_cost / instance.options.payload
+    demands = instance.demands
     quickest = least_to_deliver(instance, routes, routes.duration.astype(float))
     if (np.isinf(quickest) | (quickest > demands.deadline)).any():
         return np.inf
-    co2, time = demands.weight @ least_to_deliver(instance, routes, per_tonne), demands.value @ quickest
+    co2, time = demands.weight @ least_to_deliver(instance, routes, routes.full_load_cost), demands.value @ quickest
     return float(search.goal.value(co2, time)) if search.goal.admits(co2, time) else np.inf
 
 
@@ -78,7 +74,7 @@ def _search_timetables(search: Search) -> None:
     if result.x is not None and model.milp.value(result.x) < search.value:
         solution = polish(run, model, result)
         if solution is not None:
-            search.offer(timetable.route_freight(run, model, solution, search.goal))
+            timetable.carry(search, model.read(solution))
 
 
 def _search_near(search: Search, frequencies: Frequencies, size: int) -> None:
@@ -87,14 +83,8 @@ def _search_near(search: Search, frequencies: Frequencies, size: int) -> None:
     large = size > timespace.MOST_VARIABLES_TO_PROVE
     if not search.goal.time and search.best is None:
         timespace.search_part(search, frequencies.steps if large else routes.usable, 0.3, frequencies.runs)
+    if large and search.goal.time:
+        timetable.shorten_waits(search)
     if large:
-        timespace.search_part(search, frequencies.steps | _quickest_steps(search), 0.8)
-
-
-def _quickest_steps(search: Search) -> Flags:
-    """Demand × step: the steps on a route that takes the least time, not counting waits."""
-    routes = search.run.routes
-    through = routes.earliest[:, routes.tail] + routes.duration + routes.to_go[:, routes.head]
-    return routes.usable & (
-        through <= np.where(routes.usable, through, np.inf).min(axis=1, keepdims=True, initial=np.inf)
-    )
+        quickest = detours(search.run.instance, routes, routes.duration.astype(float)) == 0
+        timespace.search_part(search, frequencies.steps | quickest, 0.8)

@@ -63,7 +63,7 @@ class Part:
 
 @dataclass(frozen=True)
 class Draft:
-    """A complete plan that the checker has yet to see.
+    """A plan that the checker has yet to see. From a model with untimed vehicles or freight, those lack their times.
 
     `extra` is the value of an analyst's own cost terms. `loops` says that freight went round in closed circles,
     which belong to no part and are left out.
@@ -85,7 +85,7 @@ class Draft:
 
 
 def read_draft(formulation: Formulation, y: Floats, x: Floats) -> Draft:
-    """Split the flows of a time-space solution into paths, and price what is left."""
+    """Split a solution's flows into paths, and price what is left."""
     network = formulation.network
     arcs, slot = network.freight, network.slots[1]
     y = np.rint(y)

@@ -46,12 +46,16 @@ class Milp:
         return replace(self, integer=np.zeros_like(self.integer))
 
     def part(self, free: Flags, x: Floats) -> Milp:
-        """The problem in the `free` columns alone, the others staying as they are in `x`."""
+        """The problem in the `free` columns alone, the others staying as in `x`, less rows that cannot fail."""
         held = np.where(free, 0.0, x)
         used = self.matrix @ held
         matrix = self.matrix[:, free]
         lower, upper = self.row_lower - used, self.row_upper - used
-        rows = (np.bincount(matrix.indices, minlength=len(used)) > 0) | (lower > FEASIBILITY) | (upper < -FEASIBILITY)
+        rising, falling = matrix.maximum(0), matrix.minimum(0)
+        most = rising @ self.upper[free] + falling @ self.lower[free]
+        least = rising @ self.lower[free] + falling @ self.upper[free]
+        slack = np.where(most == least, FEASIBILITY, 0)
+        rows = (least < lower - slack) | (most > upper + slack)
         return Milp(
             self.cost[free],
             self.value(held),

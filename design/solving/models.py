@@ -22,7 +22,7 @@ from design.model.instance import Flags, Floats, Instance, Ints
 from design.model.routes import Routes
 from design.solving.draft import Draft, Timetable, read_draft
 from design.solving.milp import Milp, standard_form
-from design.solving.pool import Result
+from design.solving.pool import Effort, Result
 from design.solving.run import Run, Search
 
 MOST_VARIABLES = 1_000_000
@@ -56,6 +56,10 @@ class Model:
         held, free = np.zeros(len(self.milp.cost)), np.ones(len(self.milp.cost), dtype=bool)
         held[columns], free[columns] = y if fixed is None else y[fixed], False
         return self.milp.part(free, held), free, held
+
+    def best_of(self, *solutions: Floats | None) -> Floats:
+        """The first of the cheapest among these solutions, of which at least one must be given."""
+        return min((solution for solution in solutions if solution is not None), key=self.milp.value)
 
     def read(self, solution: Floats) -> Draft:
         draft = read_draft(self.formulation, solution[self.y], solution[self.x])
@@ -113,9 +117,14 @@ def time_space_size(instance: Instance, routes: Routes, usable: Flags, legs: Fla
     return flows + vehicles.count_timed_arcs(instance, legs & ~optional) + hired
 
 
+def fits(variables: int, seconds: float) -> bool:
+    """Whether a model of this size fits in memory, and can be built in this time."""
+    return variables <= MOST_VARIABLES and variables / VARIABLES_BUILT_PER_SECOND < seconds
+
+
 def can_build(search: Search, variables: int) -> bool:
-    """Whether a model of this size fits in memory, and in the time that is left."""
-    return variables <= MOST_VARIABLES and variables / VARIABLES_BUILT_PER_SECOND < search.seconds_left
+    """Whether a search should begin such a model: most of its time must be left for solving."""
+    return fits(variables, search.seconds_left / 3)
 
 
 def note_too_large(search: Search, variables: int) -> None:
@@ -126,30 +135,31 @@ def note_too_large(search: Search, variables: int) -> None:
         )
 
 
-def complete(run: Run, model: Model, timetable: Timetable) -> Floats | None:
+def complete(search: Search, model: Model, timetable: Timetable) -> Floats | None:
     """The best solution of a model that keeps a timetable's moves, if there is one."""
     arcs = model.network.vehicles
     parked = arcs.stage == vehicles.PARKED
     storing = parked & (model.network.slots[2] != freight.NONE)
     milp, free, solution = model.with_vehicles(timetable.on(model.network), ~parked if storing.any() else None)
-    result = run.finish(milp, gap=1e-6)
+    result = search.run.solve(milp, Effort(search.until, gap=1e-6))
     if result.x is None:
         return None
     solution[free] = result.x
-    return polish(run, model, Result("optimal", solution))
+    return polish(search.run, model, Result("optimal", solution))
 
 
-def polish(run: Run, model: Model, result: Result) -> Floats | None:
-    """Make a solver's solution exactly whole, and route the freight afresh unless it is known to be routed well."""
+def polish(run: Run, model: Model, result: Result, columns: Flags | None = None) -> Floats | None:
+    """Make a solver's solution exactly whole, and unless it is optimal route the freight afresh, within `columns`."""
     if result.x is None:
         return None
     milp = model.milp
     solution = np.where(milp.integer, np.rint(result.x), result.x)
     if result.status == "optimal" and milp.violation(solution) <= EXACT:
         return solution
-    routed = run.finish(milp.part(~milp.integer, solution))
+    free = ~milp.integer if columns is None else ~milp.integer & columns
+    routed = run.finish(milp.part(free, solution))
     if routed.status == "optimal":
-        solution[~milp.integer] = routed.x
+        solution[free] = routed.x
     return solution if milp.violation(solution) <= 10 * EXACT or routed.status == "optimal" else None
 
 

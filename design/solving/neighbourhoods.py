@@ -59,7 +59,27 @@ def district(model: Model, solution: Floats, size: float, random: np.random.Gene
     return _columns(model, _whole_services(model, links[network.vehicle_link]), flows & involved)
 
 
-UNTIMED = (district,)
+def consignments(model: Model, solution: Floats, size: float, random: np.random.Generator) -> Flags:
+    """On the untimed network: all runs, and the routes of a few demands."""
+    chosen = random.permutation(len(model.network.instance.demands.name))[: int(1 + 25 * size)]
+    return _columns(model, np.ones(len(model.y), dtype=bool), np.isin(model.network.freight.demand, chosen))
+
+
+def junction(model: Model, solution: Floats, size: float, random: np.random.Generator) -> Flags:
+    """On the untimed network: the runs on some links, whose freight may move to wherever there is room."""
+    network, arcs = model.network, model.network.freight
+    chosen = _whole_services(model, _links_near(model, 14 * size, random)[network.vehicle_link])
+    riding = _served_by(model, chosen, otherwise=False) & (solution[model.x] > USED)
+    possible = _served_by(model, chosen | (solution[model.y] > 0.5), otherwise=True)
+    return _columns(model, chosen, possible & np.isin(arcs.demand, arcs.demand[riding]))
+
+
+UNTIMED = (consignments, junction, district)
+
+
+def _served_by(model: Model, vehicles: Flags, *, otherwise: bool) -> Flags:
+    """For each freight arc, whether any of these vehicle arcs could carry it; `otherwise` where it needs none."""
+    return np.append(model.network.vehicles_in_slot @ vehicles > 0, otherwise)[model.network.slots[1]]
 
 
 def _nearness(instance: Instance, random: np.random.Generator) -> Ints:
@@ -98,8 +118,7 @@ def _timed(model: Model, solution: Floats, chosen: Flags, size: float, random: n
     changing = np.isin(network.instance.options.link, network.vehicle_link[vehicles])
     demands = len(network.instance.demands.name)
     rides = (arcs.kind == MOVE) & (solution[model.x] > USED) & np.isin(arcs.step, np.flatnonzero(changing))
-    slot = network.slots[1]
-    possible = np.append(network.vehicles_in_slot @ (vehicles | parked | (solution[model.y] > 0.5)) > 0, True)[slot]
+    possible = _served_by(model, vehicles | parked | (solution[model.y] > 0.5), otherwise=True)
     order = np.lexsort((random.random(demands), np.bincount(arcs.demand[rides], minlength=demands) == 0))
     columns = np.cumsum(np.bincount(arcs.demand[possible], minlength=demands)[order])
     freed = order[: 1 + np.searchsorted(columns, 15_000 * size)]

@@ -57,7 +57,7 @@ def search_paper(search: Search, customise: Customise | None, *, assisted: bool,
     if assisted:
         timespace.search_model(search, model)
         return
-    start = None if search.best is None else complete(run, model, search.best.timetable)
+    start = None if search.best is None else complete(search, model, search.best.timetable)
     result = run.wait(run.submit(model.milp, Effort(search.until, search.gap, start=start)), model.milp)
     search.learn(result)
     solution = polish(run, model, result)

@@ -27,16 +27,16 @@ POLL_SECONDS = 0.1
 
 @dataclass(frozen=True)
 class Effort:
-    """When a solve may stop: at a time on the monotonic clock, a gap, a count of nodes or of simplex
-    iterations, or an objective value.
+    """When a solve may stop: at a time on the monotonic clock, a gap, a count of nodes or of rounds,
+    or an objective value. A round is one of HiGHS's checks for an interrupt: about one for each node or batch of cuts.
 
-    `tuning` holds HiGHS options; other solvers ignore them, as they do `iterations`, `start` and `target`.
+    `tuning` holds HiGHS options; other solvers ignore them, as they do `rounds`, `start` and `target`.
     """
 
     until: float
     gap: float = 0.0
     nodes: int | None = None
-    iterations: int | None = None
+    rounds: int | None = None
     target: float = -np.inf
     start: Floats | None = None
     tuning: Mapping[str, Any] = field(default_factory=dict)
@@ -136,7 +136,7 @@ class Pool:
             return Job(effort.until, Result("limit"))
         task = as_task(milp) | {"solver": self.solver, "seconds": seconds, "gap": effort.gap, "nodes": effort.nodes}
         task |= {"target": effort.target, "start": effort.start, "tuning": dict(effort.tuning)}
-        task["iterations"] = effort.iterations
+        task["rounds"] = effort.rounds
         job = Job(effort.until)
         job.process = self._idle_process()
         threading.Thread(target=job.converse, args=(job.process, task), daemon=True).start()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -56,11 +56,17 @@ class Run:
     def submit(self, milp: Milp, effort: Effort) -> Job:
         return self.pool.submit(milp, replace(effort, until=0.0) if self.stopping else effort)
 
-    def wait(self, job: Job, watched: Milp | None = None, abandon: Callable[[], bool] = lambda: False) -> Result:
-        """Wait for a search. If `watched` is its model, progress shows the job's own best value and bound."""
+    def wait(
+        self, job: Job, watched: Milp | None = None, *, until: float = np.inf, abandon: Job | None = None
+    ) -> Result:
+        """Wait for a search, but not past `until` or the end of the job `abandon`.
+
+        If `watched` is its model, progress shows the job's own best value and bound.
+        """
+        job.until = min(job.until, until)
 
         def meanwhile() -> None:
-            if self.stopping or abandon():
+            if self.stopping or (abandon is not None and abandon.done):
                 job.stop()
             if watched is not None:
                 result = job.result
@@ -72,12 +78,12 @@ class Run:
     def solve(self, milp: Milp, effort: Effort) -> Result:
         return self.wait(self.submit(milp, effort))
 
-    def finish(self, milp: Milp, **effort: Any) -> Result:
+    def finish(self, milp: Milp, until: float = np.inf, **effort: Any) -> Result:
         """A short solve on the way from a solution to a plan, which goes ahead even when the search has been stopped."""
-        job = self.pool.submit(milp, Effort(self.finish_by, **effort))
+        job = self.pool.submit(milp, Effort(min(until, self.finish_by), **effort))
 
         def meanwhile() -> None:
-            job.until = self.finish_by
+            job.until = min(job.until, self.finish_by)
             self.progress.tick()
 
         return self._noted(job.wait(meanwhile))

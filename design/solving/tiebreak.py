@@ -9,7 +9,7 @@ import numpy as np
 
 from design.model.formulation import Goal
 from design.model.instance import Floats
-from design.solving import timespace, tuning
+from design.solving import timespace, timetable, tuning
 from design.solving.models import compile_model, complete, frequency_formulation
 from design.solving.pool import Effort
 from design.solving.run import Search
@@ -54,6 +54,8 @@ def break_ties(search: Search) -> bool:
         else:
             timespace.search_whole(search)
         return search.settled
+    if whole > timespace.SMALL:
+        timetable.shorten_waits(search)
     runs = best.timetable.runs(run.instance)
     others = None if large else _other_frequencies(search, runs)
     proved = timespace.search_part(search, usable, 0.5 if others else 1.0, runs)
@@ -69,7 +71,7 @@ def _trim(search: Search) -> None:
     run, best = search.run, search.best
     assert best is not None
     model = timespace.build(search, best.steps(run.routes), run.instance.options.open)
-    solution = None if model is None else complete(run, model, best.timetable)
+    solution = None if model is None else complete(search, model, best.timetable)
     if model is None or solution is None:
         return
     free = np.ones(len(solution), dtype=bool)

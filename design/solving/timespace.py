@@ -19,13 +19,15 @@ from design.solving.models import (
     time_space_formulation,
     time_space_size,
 )
-from design.solving.pool import Effort, Job, Result
+from design.solving.pool import Effort, Job
 from design.solving.run import Search
 from design.solving.walk import Walk
 
+SMALL = 5_000
+"""A model with fewer variables is solved whole, with no need for heuristics or restricted forms first."""
 MOST_VARIABLES_TO_PROVE = 80_000
 """Beyond this the relaxation alone takes minutes, so a search that has a plan first walks for as long as it helps."""
-IDLE_STEPS_BEFORE_PROOF = 60
+IDLE_STEPS_BEFORE_PROOF = 24
 ROUNDING_NODES = 200
 
 
@@ -74,25 +76,32 @@ def relax(search: Search, model: Model) -> Job:
 
 
 def search_model(search: Search, model: Model, relaxation: Job | None = None, shown: Search | None = None) -> None:
-    """Improve the search's plan and bound until they meet or time is up. Progress gives the bound of `shown`."""
+    """Improve the search's plan and bound until they meet or time is up.
+
+    `shown` is the search that a restricted one serves: progress gives its bound, and no long proof is attempted.
+    """
     run = search.run
     run.progress.refocus(lambda: (search.value, (shown or search).bound))
     large = len(model.milp.cost) > MOST_VARIABLES_TO_PROVE
     if relaxation is None and not (large and search.best):
         relaxation = relax(search, model)
-    solution = None if search.best is None else complete(run, model, search.best.timetable)
-    solution = _offer(search, model, solution)
+    solution = _offer(search, model, None if search.best is None else complete(search, model, search.best.timetable))
     if relaxation is not None and not search.settled:
         relaxed = run.wait(relaxation)
         search.learn(relaxed)
         if relaxed.status == "optimal" and relaxed.x is not None and not search.over:
-            solution = _better(model, solution, _offer(search, model, _round(search, model, relaxed.x, solution)))
-    elif solution is not None:
-        solution = _walk(search, model, solution)
-    if not search.over:
-        _prove(search, model, solution, watched=shown is None)
+            rounded = _offer(search, model, _round(search, model, relaxed.x, solution))
+            solution = solution if rounded is None else model.best_of(solution, rounded)
     if relaxation is not None:
         relaxation.stop()
+    if large and solution is not None:
+        walk = Walk(run, model, solution, neighbourhoods.TIMED)
+        walk.until_idle(search.until, IDLE_STEPS_BEFORE_PROOF, search.within_gap)
+        solution = _offer(search, model, walk.solution)
+        if shown is not None:
+            return
+    if not search.over:
+        _prove(search, model, solution, shows_bound=shown is None)
 
 
 def _round(search: Search, model: Model, relaxed: Floats, solution: Floats | None) -> Floats | None:
@@ -101,51 +110,31 @@ def _round(search: Search, model: Model, relaxed: Floats, solution: Floats | Non
     if solution is not None:
         used |= solution[model.y] > 0.5
     milp, free, found = model.with_vehicles(np.zeros(len(used)), ~used & (model.network.vehicles.stage != PARKED))
-    start = None if solution is None else solution[free]
-    effort = Effort(
-        search.share(0.6), search.gap, ROUNDING_NODES, target=search.target, start=start, tuning=tuning.QUICK
-    )
-    result = search.run.solve(milp, effort)
+    effort = Effort(search.share(0.6), search.gap, ROUNDING_NODES, target=search.target, tuning=tuning.QUICK)
+    result = search.run.solve(milp, replace(effort, start=None if solution is None else solution[free]))
     if result.x is None:
         return None
     found[free] = result.x
     return polish(search.run, model, replace(result, x=found))
 
 
-def _walk(search: Search, model: Model, solution: Floats) -> Floats:
-    walk = Walk(search.run, model, solution, neighbourhoods.TIMED)
-    while not search.over and not search.within_gap(walk.value) and walk.idle_steps < IDLE_STEPS_BEFORE_PROOF:
-        walk.step(search.until, at_once=2)
-        search.run.progress.glimpse(walk.value, -np.inf)
-    walk.close()
-    _offer(search, model, walk.solution)
-    return walk.solution
-
-
-def _prove(search: Search, model: Model, solution: Floats | None, watched: bool) -> None:
-    """Branch and bound. The walk beside it counts only if the proof is cut short, so that a proved plan is repeatable."""
+def _prove(search: Search, model: Model, solution: Floats | None, *, shows_bound: bool) -> None:
+    """Branch and bound, with a walk beside it where there is a solution to walk from."""
     run = search.run
-    options = tuning.QUICK if solution is None else tuning.PROOF
-    job = run.submit(model.milp, Effort(search.until, search.gap, target=search.target, start=solution, tuning=options))
-    walk = None
-    if solution is not None and not job.ends_within(0.5):
-        walk = Walk(run, model, solution, neighbourhoods.TIMED)
-        while not job.done and search.seconds_left > 0:
-            walk.step(search.until, at_once=1, abandon=lambda: job.done)
-            run.progress.glimpse(walk.value, job.result.bound if watched else -np.inf)
-        walk.close()
-    result = run.wait(job, model.milp if watched else None)
+    effort = Effort(search.until, search.gap, target=search.target, start=solution, tuning=tuning.QUICK)
+    walk = None if solution is None else Walk(run, model, solution, neighbourhoods.TIMED)
+    if walk is None:
+        result = run.wait(run.submit(model.milp, effort), model.milp if shows_bound else None)
+    else:
+        result = walk.beside(run.submit(model.milp, effort), shows_bound=shows_bound)
     search.learn(result)
-    _offer(search, model, polish(run, model, result))
+    if result.x is not None and model.milp.value(result.x) < search.value:
+        _offer(search, model, polish(run, model, result))
     if walk is not None and not search.settled:
-        _offer(search, model, polish(run, model, Result("optimal", walk.solution)))
+        _offer(search, model, walk.solution)
 
 
 def _offer(search: Search, model: Model, solution: Floats | None) -> Floats | None:
     if solution is not None:
         search.offer(model.read(solution))
     return solution
-
-
-def _better(model: Model, *solutions: Floats | None) -> Floats | None:
-    return min((solution for solution in solutions if solution is not None), key=model.milp.value, default=None)

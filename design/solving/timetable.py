@@ -2,84 +2,90 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import replace
 
 import numpy as np
 
 from design.model.constraints import tally
-from design.model.formulation import Goal
-from design.model.freight import MOVE, TRANSFER
-from design.model.instance import Flags, Floats
-from design.solving import tuning
+from design.model.instance import Flags
+from design.model.vehicles import count_timed_arcs
+from design.solving import loading, retiming, tours, tuning
 from design.solving.draft import Draft, Timetable
 from design.solving.models import (
-    MOST_VARIABLES,
-    Model,
+    can_build,
     compile_model,
     complete,
+    fits,
     polish,
     time_space_formulation,
     time_space_size,
     timetable_formulation,
 )
-from design.solving.neighbourhoods import USED
-from design.solving.run import Run
+from design.solving.run import Run, Search
 
 PLACING_NODES = 500
+SECONDS_FOR_PLACING = 10.0
+"""With more time left than this, a timetable that is hard to find gets only a share of it."""
+MOST_VARIABLES_FOR_ANY_ROUTE = 50_000
+WORTHWHILE = 0.01
 
 
-def steps_taken(model: Model, solution: Floats) -> Flags:
-    """Demand × step: what a solution with untimed freight uses, with every other option on the same links."""
-    arcs, routes, instance = model.network.freight, model.network.routes, model.network.instance
-    used = (solution[model.x] > USED) & ((arcs.kind == MOVE) | (arcs.kind == TRANSFER))
-    taken = np.zeros_like(routes.usable)
-    taken[arcs.demand[used], arcs.step[used]] = True
+def link_steps(run: Run, draft: Draft) -> Flags:
+    """Demand × step: what a draft's freight takes, with every other option on the same links."""
+    instance, routes, taken = run.instance, run.routes, draft.steps(run.routes)
     on_link = tally(instance.options.link, len(instance.links.tail))
     taken[:, : routes.moves] = (taken[:, : routes.moves] @ on_link.T > 0)[:, instance.options.link]
     return taken & routes.usable
 
 
-def place(run: Run, frequencies: Model, solution: Floats) -> tuple[Model, Floats] | None:
-    """A solution of the timetable model that runs each service as often as the frequency model does, if one is found."""
-    instance, stages = run.instance, len(run.instance.stages.link)
-    counts = np.rint(tally(frequencies.network.vehicles.stage, stages) @ solution[frequencies.y])
-    running = np.isin(instance.options.link, instance.stages.link[counts > 0])
-    legs = instance.options.open & running[:, None]
-    if legs.sum() + instance.places.parking.sum() > MOST_VARIABLES:
+def place(search: Search, untimed: Draft) -> Draft | None:
+    """Give times to the vehicles of a frequency model's draft: in simple tours if they fit, else by the timetable model."""
+    run, instance = search.run, search.run.instance
+    if chained := tours.chain(instance, untimed.timetable):
+        return replace(untimed, timetable=chained)
+    legs = instance.options.open & (untimed.timetable.runs(instance) > 0)[instance.options.link, None]
+    if not fits(count_timed_arcs(instance, legs), run.finish_by - time.monotonic()):
         return None
-    formulation = timetable_formulation(instance, run.routes, steps_taken(frequencies, solution), legs)
-    held = tally(formulation.network.vehicles.stage, stages) @ formulation.y == counts
-    model = compile_model(formulation, frequencies.goal, [held])
-    placed = polish(run, model, run.finish(model.milp, gap=1e-6, nodes=PLACING_NODES, tuning=tuning.QUICK))
-    return None if placed is None else (model, placed)
+    formulation = timetable_formulation(instance, run.routes, link_steps(run, untimed), legs)
+    stages = len(instance.stages.link)
+    counts = np.bincount(untimed.timetable.stage, untimed.timetable.count, stages)
+    model = compile_model(
+        formulation, search.goal, [tally(formulation.network.vehicles.stage, stages) @ formulation.y == counts]
+    )
+    until = search.share(0.3) if search.seconds_left > SECONDS_FOR_PLACING else np.inf
+    placed = polish(run, model, run.finish(model.milp, until, gap=1e-6, nodes=PLACING_NODES, tuning=tuning.QUICK))
+    return None if placed is None else model.read(placed)
 
 
-def route_freight(run: Run, model: Model, solution: Floats, goal: Goal) -> Draft | None:
-    """Give times to the freight of a timetable model's solution, or return None if it cannot be carried in time.
-
-    Where freight can wait this always succeeds at the same CO₂, and takes the quickest departures that have room.
-    """
-    network = model.network
-    timetable = Timetable.of(network.vehicles, solution[model.y])
-    if run.instance.freight_can_wait and goal.ignores_time:
-        co2 = network.vehicles.cost @ solution[model.y] + model.formulation.freight_co2 @ solution[model.x]
-        usable = steps_taken(model, solution)
-        return on_timetable(run, timetable, usable, Goal(time=1, max_co2=co2)) or on_timetable(
-            run, timetable, usable, replace(goal, max_co2=np.inf)
-        )
-    return on_timetable(run, timetable, run.routes.usable, goal, otherwise=steps_taken(model, solution))
+def carry(search: Search, placed: Draft) -> None:
+    """Give times to the freight of a draft whose vehicles have them, and offer the plan if that can be done."""
+    run = search.run
+    if not run.instance.freight_can_wait:
+        size = time_space_size(run.instance, run.routes, run.routes.usable, placed.timetable.legs(run.instance))
+        usable = run.routes.usable if size <= MOST_VARIABLES_FOR_ANY_ROUTE else link_steps(run, placed)
+        _route_afresh(search, placed.timetable, usable)
+        return
+    loaded = loading.load(run.instance, placed)
+    if np.isfinite(search.goal.max_time) and retiming.applies(run.instance):
+        loaded = retiming.retime(run.instance, loaded, search.share(0.5))
+    search.offer(loaded)
 
 
-def on_timetable(
-    run: Run, timetable: Timetable, usable: Flags, goal: Goal, otherwise: Flags | None = None
-) -> Draft | None:
-    """The best routing on a timetable over the `usable` steps, or over `otherwise` if those are very many."""
-    instance, legs = run.instance, timetable.legs(run.instance)
-    size = time_space_size(instance, run.routes, usable, legs)
-    if otherwise is not None and size > MOST_VARIABLES / 10:
-        return on_timetable(run, timetable, otherwise, goal)
-    if size > MOST_VARIABLES:
-        return None
-    model = compile_model(time_space_formulation(instance, run.routes, usable, legs), goal)
-    solution = complete(run, model, timetable)
-    return None if solution is None else model.read(solution)
+def shorten_waits(search: Search) -> None:
+    """Move the best plan's departures and route its freight afresh by turns, for as long as that helps much."""
+    run, before = search.run, np.inf
+    while (
+        search.best and retiming.applies(run.instance) and search.value < before * (1 - WORTHWHILE) and not search.over
+    ):
+        before = search.value
+        search.offer(retiming.retime(run.instance, search.best, search.until))
+        _route_afresh(search, search.best.timetable, search.best.steps(run.routes))
+
+
+def _route_afresh(search: Search, timetable: Timetable, usable: Flags) -> None:
+    run, legs = search.run, timetable.legs(search.run.instance)
+    if can_build(search, time_space_size(run.instance, run.routes, usable, legs)):
+        model = compile_model(time_space_formulation(run.instance, run.routes, usable, legs), search.goal)
+        solution = complete(search, model, timetable)
+        search.offer(None if solution is None else model.read(solution))

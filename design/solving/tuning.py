@@ -20,3 +20,6 @@ PROOF: dict[str, Any] = QUICK | {"mip_heuristic_run_rins": False, "mip_heuristic
 
 STEP: dict[str, Any] = QUICK | {"mip_allow_restart": False}
 """For one step of a neighbourhood search."""
+
+ROUNDING: dict[str, Any] = QUICK | {"mip_heuristic_run_feasibility_jump": True}
+"""For a first solution near a relaxation's."""

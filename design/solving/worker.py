@@ -6,6 +6,7 @@ It reads pickled tasks from standard input. For each it writes pickled reports: 
 
 from __future__ import annotations
 
+import itertools
 import os
 import pickle
 import queue
@@ -22,6 +23,7 @@ Task = dict[str, Any]
 Report = dict[str, Any]
 
 SECONDS_BETWEEN_BOUNDS = 0.25
+DOUBTFUL = ("kInfeasible", "kUnboundedOrInfeasible", "kSolveError", "kUnknown", "kPostsolveError")
 
 
 def run_highs(task: Task, send: Callable[[Report], None]) -> Report:
@@ -40,15 +42,15 @@ def run_highs(task: Task, send: Callable[[Report], None]) -> Report:
         start = highspy.HighsSolution()
         start.col_value = task["start"]
         highs.setSolution(start)
-    last_sent = time.monotonic()
+    last_sent, rounds = time.monotonic(), itertools.count()
 
     def on_solution(event: Any) -> None:
         send({"status": "running", "x": np.array(event.data_out.mip_solution)})
 
     def on_pause(event: Any) -> None:
         nonlocal last_sent
-        if task["iterations"] is not None:
-            event.interrupt(event.data_out.mip_total_lp_iterations > task["iterations"])
+        if task["rounds"] is not None:
+            event.interrupt(next(rounds) > task["rounds"])
         if time.monotonic() - last_sent > SECONDS_BETWEEN_BOUNDS:
             last_sent = time.monotonic()
             send({"status": "running", "bound": event.data_out.mip_dual_bound})
@@ -56,11 +58,16 @@ def run_highs(task: Task, send: Callable[[Report], None]) -> Report:
     highs.cbMipImprovingSolution.subscribe(on_solution)
     highs.cbMipInterrupt.subscribe(on_pause)
     highs.run()
+    name = highs.getModelStatus().name
+    if name in DOUBTFUL and task["rounds"] is None:
+        name = _second_opinion(highs, name, task["seconds"])
+    elif name in DOUBTFUL:
+        return {"status": "limit"}
 
-    name, info = highs.getModelStatus().name, highs.getInfo()
-    if name in ("kInfeasible", "kUnboundedOrInfeasible"):
+    info = highs.getInfo()
+    if name == "kInfeasible":
         return {"status": "infeasible"}
-    if name == "kUnbounded":
+    if name in ("kUnbounded", "kUnboundedOrInfeasible"):
         return {"status": "unbounded"}
     if name not in ("kOptimal", "kTimeLimit", "kSolutionLimit", "kObjectiveTarget", "kInterrupt"):
         return {"status": "error", "message": f"HiGHS stopped with the status {name[1:]}"}
@@ -73,6 +80,20 @@ def run_highs(task: Task, send: Callable[[Report], None]) -> Report:
     elif name == "kOptimal":
         report |= {"bound": info.objective_function_value, "reduced_cost": np.array(solution.col_dual)}
     return report
+
+
+def _second_opinion(highs: Any, verdict: str, seconds: float) -> str:
+    """Run again without presolve, which has given false verdicts of infeasibility and can fail numerically.
+
+    Infeasibility stands unless a run of similar length finds a solution.
+    """
+    used, infeasible = highs.getRunTime(), verdict == "kInfeasible"
+    highs.clearSolver()
+    highs.setOptionValue("presolve", "off")
+    left = max(seconds - used, 0.0)
+    highs.setOptionValue("time_limit", min(left, 1 + 2 * used) if infeasible else left)
+    highs.run()
+    return verdict if infeasible and highs.getInfo().primal_solution_status != 2 else str(highs.getModelStatus().name)
 
 
 def load_highs(highs: Any, task: Task) -> None:
@@ -106,12 +127,13 @@ def run_cvxpy(task: Task, received: float) -> Report:
     size = len(task["cost"])
     matrix = sparse.csc_array((task["values"], task["rows"], task["starts"]), (len(task["row_lower"]), size)).tocsr()
     x = cp.Variable(size, integer=np.nonzero(task["integer"]) if task["integer"].any() else False)
-    equal = task["row_lower"] == task["row_upper"]
+    filled = np.diff(matrix.indptr) > 0  # empty rows have been checked, and confuse CVXPY's link to SCIP
+    equal, unequal = filled & (task["row_lower"] == task["row_upper"]), filled & (task["row_lower"] < task["row_upper"])
     identity = sparse.eye_array(size, format="csr")
     rules = [matrix[equal] @ x == task["row_upper"][equal]] if equal.any() else []
     for left, right in [
-        (matrix[~equal], task["row_upper"][~equal]),
-        (-matrix[~equal], -task["row_lower"][~equal]),
+        (matrix[unequal], task["row_upper"][unequal]),
+        (-matrix[unequal], -task["row_lower"][unequal]),
         (identity, task["upper"]),
         (-identity, -task["lower"]),
     ]:

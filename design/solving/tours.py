@@ -1,0 +1,125 @@
+"""A timetable without a solver: chain each fleet's runs into closed tours, and send each run off as soon as it may go."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from design.model.instance import Flags, Instance, Ints
+from design.model.vehicles import PARKED
+from design.solving.draft import Timetable
+
+MOST_RUNS = 200_000
+
+
+@dataclass(frozen=True)
+class _Run:
+    """One vehicle over all the stages of a service. `offsets` are the periods from its start to each stage's."""
+
+    start: int
+    end: int
+    stages: Ints
+    options: Ints
+    offsets: Ints
+    duration: int
+    may_start: Ints
+
+
+def chain(instance: Instance, counts: Timetable) -> Timetable | None:
+    """Give times to untimed counts, keeping their options. None if the result breaks a parking ban or a fleet's size."""
+    if counts.count.sum() > MOST_RUNS:
+        return None
+    runs = _runs(instance, counts)
+    if any(len(run.may_start) == 0 for run in runs):
+        return None
+    hired = instance.fleets.hired[instance.places.fleet]
+    one_way = [run for run in runs if hired[run.start]]
+    timed = [(run, int(run.may_start[number % len(run.may_start)])) for number, run in enumerate(one_way)]
+    for tour in _tours([run for run in runs if not hired[run.start]]):
+        time = 0
+        for run in tour:
+            start = int(run.may_start[np.searchsorted(run.may_start, time) % len(run.may_start)])
+            timed.append((run, start))
+            time = (start + run.duration) % instance.periods
+    legs = [np.stack([run.stages, run.options, (start + run.offsets) % instance.periods]) for run, start in timed]
+    distinct, count = np.unique(np.concatenate([np.zeros((3, 0), np.int64), *legs], axis=1), axis=1, return_counts=True)
+    return with_parking(instance, Timetable(*distinct, count))
+
+
+def net_arrivals(instance: Instance, moves: Timetable) -> Ints:
+    """Place × period: the vehicles of owned fleets that end a service there, less those that begin one."""
+    link, stages = instance.options.link[moves.hold], instance.stages
+    count = np.where(instance.fleets.hired[instance.link_fleet[link]], 0, moves.count)
+    arrival = (moves.period + instance.options.duration[moves.hold]) % instance.periods
+    net = np.zeros(instance.places.parking.shape, dtype=np.int64)
+    np.add.at(net, (instance.links.head[link], arrival), count * stages.last[moves.stage])
+    np.add.at(net, (instance.links.tail[link], moves.period), -count * stages.first[moves.stage])
+    return net
+
+
+def fewest_parked(net: Ints) -> Ints:
+    """For each period (the last axis), the fewest parked vehicles that the net arrivals allow."""
+    stock = np.cumsum(net, axis=-1)
+    return stock - stock.min(axis=-1, keepdims=True)
+
+
+def spare_vehicles(instance: Instance, moves: Timetable, parked: Ints) -> np.ndarray:
+    """For each fleet, its size less the vehicles moving or parked as the cycle ends."""
+    crossing = moves.count * ((moves.period + instance.options.duration[moves.hold]) // instance.periods)
+    fleets = len(instance.fleets.size)
+    moving = np.bincount(instance.link_fleet[instance.options.link[moves.hold]], crossing, fleets)
+    return instance.fleets.size - moving - np.bincount(instance.places.fleet, parked[:, -1], fleets)
+
+
+def with_parking(instance: Instance, moves: Timetable) -> Timetable | None:
+    """The moves with the fewest parked vehicles that let them circulate, if the scenario allows as much."""
+    parked = fewest_parked(net_arrivals(instance, moves))
+    if parked[~instance.places.parking].any() or (spare_vehicles(instance, moves, parked) < 0).any():
+        return None
+    place, period = np.nonzero(parked)
+    return Timetable(
+        np.concatenate([moves.stage, np.full(len(place), PARKED)]),
+        np.concatenate([moves.hold, len(instance.options.link) + place]),
+        np.concatenate([moves.period, period]),
+        np.concatenate([moves.count, parked[place, period]]),
+    )
+
+
+def _runs(instance: Instance, counts: Timetable) -> list[_Run]:
+    runs = []
+    for service in np.unique(instance.stages.service[counts.stage]):
+        stages = np.flatnonzero(instance.stages.service == service)
+        by_stage = [np.repeat(counts.hold[counts.stage == s], counts.count[counts.stage == s]) for s in stages]
+        for options, count in zip(*np.unique(np.column_stack(by_stage), axis=0, return_counts=True), strict=True):
+            runs += [_run(instance, stages, options)] * count
+    return runs
+
+
+def _run(instance: Instance, stages: Ints, options: Ints) -> _Run:
+    durations, links = instance.options.duration[options], instance.options.link[options]
+    offsets = np.cumsum(durations) - durations
+    is_open: Flags = np.all(
+        [np.roll(instance.options.open[o], -t) for o, t in zip(options, offsets, strict=True)], axis=0
+    )
+    ends = int(instance.links.tail[links[0]]), int(instance.links.head[links[-1]])
+    return _Run(*ends, stages, options, offsets, int(durations.sum()), np.flatnonzero(is_open))
+
+
+def _tours(runs: list[_Run]) -> list[list[_Run]]:
+    """One Euler tour through each connected group of balanced runs (Hierholzer's method)."""
+    leaving: dict[int, list[_Run]] = {}
+    for position in np.random.default_rng(0).permutation(
+        len(runs)
+    ):  # mixed, so that a link's runs spread over the cycle
+        leaving.setdefault(runs[position].start, []).append(runs[position])
+    tours = []
+    for waiting in leaving.values():
+        trail, tour = [waiting.pop()] if waiting else [], []
+        while trail:
+            if onward := leaving[trail[-1].end]:
+                trail.append(onward.pop())
+            else:
+                tour.append(trail.pop())
+        tours.append(tour[::-1])
+    return tours
