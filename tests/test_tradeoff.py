@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 import design
 from design.plan import Outcome, no_plan
 from design.studies import saving
-from design.studies.front import CLEANEST, FASTEST, Aim, front
+from design.studies.front import CLEANEST, FASTEST, Aim, chord, front
 from emissions.errors import InputError
 from tests.support_studies import TINY_FRONT, all_ended, solving_child, start, totals, wait_until
 
@@ -84,6 +84,17 @@ def test_a_bound_under_a_tighter_cap_proves_nothing_for_a_looser_one(result):
     assert totals(point.plan for point in points) == TINY_FRONT[:2]
     assert (points[1].name, points[1].plan.status) == ("cleanest", "feasible")
     assert points[1].plan.gap == pytest.approx(0.5)
+
+
+def test_a_weighted_sum_gives_a_cap_a_plan_and_a_bound(result):
+    """All three plans cost 520 + 930 × 4/9 at the ends' own price, so within 676 none emits under 579 kg."""
+    fastest, middle, cleanest = result.plans
+    weighted = chord(676, [fastest, cleanest])
+    assert weighted.price == pytest.approx(240 / 540)
+    solved = {FASTEST: fastest, CLEANEST: cleanest, weighted: unproved(middle, 520 + 930 * 4 / 9, "weighted")}
+    plan = front([Aim("cap", cap=676)], solved, 1e-4)[0][1].plan
+    assert (plan.objective, plan.status) == ("co2", "feasible")
+    assert (plan.co2_kg, plan.bound) == pytest.approx((660, 579))
 
 
 def test_an_end_that_was_not_found_lends_its_name_to_no_plan(result):

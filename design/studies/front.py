@@ -17,11 +17,15 @@ MOST_LISTED = 6
 
 @dataclass(frozen=True)
 class Aim:
-    """What one solve asks for: the least of `objective`, with the time value at most `cap`."""
+    """What one solve asks for: the least of `objective`, with the time value at most `cap`.
+
+    The objective "weighted" is the time value plus `price` times the kg.
+    """
 
     name: str
     objective: str = "co2"
     cap: float = math.inf
+    price: float = 0.0
 
     def __str__(self) -> str:
         return self.name
@@ -64,23 +68,47 @@ def best_for(aim: Aim, plans: Iterable[Plan]) -> Plan | None:
     return admitted[0] if admitted else None
 
 
+def chord(cap: float, plans: Iterable[Plan]) -> Aim | None:
+    """The weighted sum that ties the best plans on either side of a cap. Any plan that beats them lies between."""
+    found = [plan for plan in plans if plan.found]
+    within = best_for(Aim("", cap=cap), found)
+    if within is None:
+        return None
+    beyond = best_for(FASTEST, [plan for plan in found if not at_most(figures(within)[0], figures(plan)[0])])
+    if beyond is None:
+        return None
+    (more_co2, less_time), (less_co2, more_time) = figures(within), figures(beyond)
+    price = (more_time - less_time) / (more_co2 - less_co2)
+    return Aim(f"{number(1000 * price)} of time value a tonne", "weighted", price=price)
+
+
+def bound_for(aim: Aim, solved: dict[Aim, Plan]) -> float:
+    """A bound under a looser cap holds under this one. So does a weighted sum's, less the cap, over the price."""
+    bounds = [0.0]
+    for other, plan in solved.items():
+        if other.objective == aim.objective and other.cap >= aim.cap:
+            bounds.append(plan.bound or 0.0)
+        elif other.price and aim.objective == "co2":
+            bounds.append(((plan.bound or 0.0) - aim.cap) / other.price)
+    return max(bounds)
+
+
 def answer(aim: Aim, solved: dict[Aim, Plan], gap: float) -> Plan | None:
-    """The best plan for an aim from any of the solves. A bound that holds under a looser cap holds under this one."""
+    """The best plan for an aim from any of the solves, with the best bound from any of them."""
     own = solved.get(aim)
     plan = best_for(aim, [*([own] if own else []), *solved.values()])
     if plan is None:
         return None
-    looser = [found for other, found in solved.items() if other.objective == aim.objective and other.cap >= aim.cap]
     value = figures(plan, aim.objective)[0]
-    bound = min(max((found.bound or 0.0 for found in looser), default=0.0), value)
+    bound = min(bound_for(aim, solved), value)
     reached = relative_gap(value, bound)
     status = "optimal" if reached <= gap + 100 * NOISE else "feasible"
     outcome = replace(plan.outcome, status=status, objective=aim.objective, bound=bound, gap=reached)
     if plan is not own:
         source = next(other for other, found in solved.items() if found is plan)
-        outcome = replace(outcome, tiebreak="", notes=(f"This plan was found in the search for the point '{source}'.",))
+        outcome = replace(outcome, tiebreak="", notes=(f"This plan was found in another search ({source}).",))
     elif status == "optimal" and plan.status != "optimal":
-        outcome = replace(outcome, notes=(*outcome.notes, "The search for another point proved this plan best."))
+        outcome = replace(outcome, notes=(*outcome.notes, "Another search proved this plan best."))
     if aim.cap < math.inf:
         capped = f"The status, bound and gap are among plans with a time value of at most {number(aim.cap, 6)}."
         outcome = replace(outcome, notes=(capped, *outcome.notes))

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 from design.solving.errors import INTERRUPTED
 from design.solving.request import Request
-from design.studies.front import CLEANEST, FASTEST, Aim, answer, at_most, best_for, figures, front
+from design.studies.front import CLEANEST, FASTEST, Aim, answer, at_most, best_for, chord, figures, front
 from design.studies.result import Tradeoff
 from design.studies.tasks import Task
 from design.studies.workers import Workers, check_workers, open_workers, whole_number
+from emissions.carbon import CarbonPrice
 from emissions.errors import warn
 
 if TYPE_CHECKING:
@@ -69,7 +70,7 @@ def tradeoff(
         search.solve([CLEANEST, FASTEST], search.started + ENDS_SHARE * seconds if shares else until)
         search.solve([aim for aim in (CLEANEST, FASTEST) if search.ran_out_of_time(aim)], until)
         caps = search.caps(shares)
-        search.solve(caps, until)
+        search.solve(caps, until, between=True)
         interrupted = pool.interrupted
 
     chosen, notes = front(caps, search.solved, search.options["gap"])
@@ -101,12 +102,12 @@ class _Search:
     def ran_out_of_time(self, aim: Aim) -> bool:
         return not self.errors and (aim not in self.solved or self.solved[aim].status == "no_solution")
 
-    def solve(self, aims: Sequence[Aim], until: float) -> None:
-        for aim, result in self.pool.run(self._tasks(aims, until)):
+    def solve(self, aims: Sequence[Aim], until: float, *, between: bool = False) -> None:
+        for aim, result in self.pool.run(self._between(aims, until) if between else self._ends(aims, until)):
             if result.plan is not None:
                 self.solved[aim] = result.plan
             if result.error:
-                self.errors.append(f"The search for the point '{aim}' failed: {result.error}.")
+                self.errors.append(f"A search ({aim}) failed: {result.error}.")
 
     def caps(self, shares: Sequence[float]) -> list[Aim]:
         """From the loosest down: those are the quickest to solve, and their bounds serve the others."""
@@ -122,11 +123,31 @@ class _Search:
         answers = [answer(aim, self.solved, self.options["gap"]) for aim in (FASTEST, CLEANEST, *caps)]
         return all(plan is not None and plan.status == "optimal" for plan in answers)
 
-    def _tasks(self, aims: Sequence[Aim], until: float) -> Iterator[tuple[Aim, Task]]:
-        """Each task gets an equal share of the time that is left when it starts."""
+    def _ends(self, aims: Sequence[Aim], until: float) -> Iterator[tuple[Aim, Task]]:
         for place, aim in enumerate(aims):
-            seconds = (until - time.monotonic()) / math.ceil((len(aims) - place) / self.pool.slots)
-            if seconds >= LEAST_SECONDS and not self.infeasible:
-                cap = None if aim.cap == math.inf else aim.cap
-                options = {"objective": aim.objective, "max_time_value": cap, "time_limit": seconds}
-                yield aim, Task(self.scenario, self.options | options)
+            yield from self._task(aim, until, len(aims) - place)
+
+    def _between(self, caps: Sequence[Aim], until: float) -> Iterator[tuple[Aim, Task]]:
+        """Under a cap, a hard scenario may give no plan in time, while a weighted sum always gives one and a bound.
+
+        So one of those goes first. Once a cap has given nothing, others stand in for the caps that are left.
+        """
+        first = chord(caps[0].cap, self.solved.values()) if caps else None
+        tried = {first}
+        if first:
+            yield from self._task(first, until, len(caps) + 1)
+        for place, aim in enumerate(caps):
+            if any(cap in self.solved and self.solved[cap].status == "no_solution" for cap in caps):
+                chords = (chord(cap.cap, self.solved.values()) for cap in (*caps[place:], *caps))
+                aim = next((other for other in chords if other and other not in tried), aim)
+                tried.add(aim)
+            yield from self._task(aim, until, len(caps) - place)
+
+    def _task(self, aim: Aim, until: float, left: int) -> Iterator[tuple[Aim, Task]]:
+        """An aim's task, with an equal share of the time among the `left` still to start; none if there is no time."""
+        seconds = (until - time.monotonic()) / math.ceil(left / self.pool.slots)
+        goal: dict[str, Any] = {"objective": aim.objective, "max_time_value": aim.cap if aim.cap < math.inf else None}
+        if aim.price:
+            goal = {"carbon_price": CarbonPrice(aim.price, "time value")}
+        if seconds >= LEAST_SECONDS and not self.infeasible:
+            yield aim, Task(self.scenario, self.options | goal | {"time_limit": seconds})

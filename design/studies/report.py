@@ -31,7 +31,7 @@ def plot_tradeoff(result: Tradeoff, ax: Axes | None) -> Axes:
         return style.nothing(ax, "There is no plan.")
     times, masses = table["time_value"], table["co2 [kg]"]
     (steps,) = ax.plot(times, masses, drawstyle="steps-post", color=colour, linewidth=1.2, alpha=0.5)
-    entries: list = [(steps, "cleanest found within that time")] if len(table) > 1 else []
+    entries: list = [(steps, "cleanest found in that time")] if len(table) > 1 else []
     for status, face, meaning in (("optimal", colour, "proved best"), ("feasible", "white", "not proved")):
         if (rows := table["status"] == status).any():
             (dots,) = ax.plot(times[rows], masses[rows], "o", color=colour, markerfacecolor=face, ms=7, zorder=3)
