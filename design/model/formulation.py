@@ -34,6 +34,10 @@ class Goal:
     def admits(self, co2: float, time: float) -> bool:
         return co2 <= self.max_co2 * (1 + CAP_SLACK) + CAP_SLACK and time <= self.max_time * (1 + CAP_SLACK) + CAP_SLACK
 
+    def caps_in_words(self) -> str:
+        caps = [("max_co2 of {:,.9g} kg", self.max_co2), ("max_time_value of {:,.9g}", self.max_time)]
+        return " and ".join(words.format(cap) for words, cap in caps if np.isfinite(cap))
+
     @property
     def ignores_time(self) -> bool:
         return self.time == 0 and self.max_time == np.inf

@@ -116,10 +116,8 @@ def _shared_causes(search: Search, customised: bool) -> list[str]:
     instance = search.run.instance
     changes = _least_change(search, instance)
     if changes == []:
-        blamed = ["the added constraints"] * customised
-        blamed += [f"max_co2 of {search.goal.max_co2:,.6g} kg"] * bool(np.isfinite(search.goal.max_co2))
-        blamed += [f"max_time_value of {search.goal.max_time:,.6g}"] * bool(np.isfinite(search.goal.max_time))
-        return [f"The scenario has plans, but none within {' and '.join(blamed)}."] if blamed else []
+        blamed = " and ".join(filter(None, ["the added constraints" * customised, search.goal.caps_in_words()]))
+        return [f"The scenario has plans, but none within {blamed}."] if blamed else []
     if changes is not None:
         return changes
     for reason, loosened in _other_rules(instance):

@@ -129,6 +129,7 @@ def can_build(search: Search, variables: int) -> bool:
 
 def note_too_large(search: Search, variables: int) -> None:
     if variables > MOST_VARIABLES:
+        search.run.too_large = True
         search.run.note(
             f"The whole time-space model would have about {variables:,} variables, over the limit of "
             f"{MOST_VARIABLES:,} that keeps it in memory, so it was not built. A longer period makes it smaller."

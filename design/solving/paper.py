@@ -55,7 +55,7 @@ def search_paper(search: Search, customise: Customise | None, *, assisted: bool,
         return
     model = paper_model(run.instance, run.routes, search.goal, customise, first)
     if assisted:
-        timespace.search_model(search, model)
+        timespace.Descent(search, model).finish()
         return
     start = None if search.best is None else complete(search, model, search.best.timetable)
     result = run.wait(run.submit(model.milp, Effort(search.until, search.gap, start=start)), model.milp)

@@ -9,7 +9,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -27,10 +27,17 @@ POLL_SECONDS = 0.1
 
 @dataclass(frozen=True)
 class Effort:
-    """When a solve may stop: at a time on the monotonic clock, a gap, a count of nodes or of rounds,
-    or an objective value. A round is one of HiGHS's checks for an interrupt: about one for each node or batch of cuts.
+    """When a solve may stop, and what may help it.
 
-    `tuning` holds HiGHS options; other solvers ignore them, as they do `rounds`, `start` and `target`.
+    Every solver stops at `until` on the monotonic clock, at the `gap`, or after so many `nodes`. The rest is for
+    HiGHS alone, and others do without:
+
+    rounds: stop after this many of its checks for an interrupt, about one for each node or batch of cuts.
+    target: stop at a solution this good.
+    cutoff: stop a linear programme once it is known to be no better than this.
+    start, basis: a solution to start from, or the basis of a similar linear programme.
+    nudge: costs to add to a linear programme for a first pass only.
+    tuning: options.
     """
 
     until: float
@@ -38,18 +45,25 @@ class Effort:
     nodes: int | None = None
     rounds: int | None = None
     target: float = -np.inf
+    cutoff: float = np.inf
     start: Floats | None = None
-    tuning: Mapping[str, Any] = field(default_factory=dict)
+    basis: object = None
+    nudge: Floats | None = None
+    tuning: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Result:
-    """`status` is running, optimal, infeasible, unbounded, limit or error. `x` is the best solution, if any."""
+    """`status` is running, optimal, infeasible, unbounded, cut off, limit or error. `x` is the best solution, if any.
+
+    HiGHS also gives `row_dual` and `basis` for a linear programme.
+    """
 
     status: str = "running"
     x: Floats | None = None
     bound: float = -np.inf
-    reduced_cost: Floats | None = None
+    row_dual: Floats | None = None
+    basis: object = None
     message: str = ""
 
 
@@ -134,9 +148,7 @@ class Pool:
             return Job(effort.until, Result("optimal", np.zeros(0), milp.offset))
         if seconds <= 0:
             return Job(effort.until, Result("limit"))
-        task = as_task(milp) | {"solver": self.solver, "seconds": seconds, "gap": effort.gap, "nodes": effort.nodes}
-        task |= {"target": effort.target, "start": effort.start, "tuning": dict(effort.tuning)}
-        task["rounds"] = effort.rounds
+        task = as_task(milp) | vars(effort) | {"solver": self.solver, "seconds": seconds}
         job = Job(effort.until)
         job.process = self._idle_process()
         threading.Thread(target=job.converse, args=(job.process, task), daemon=True).start()

@@ -41,7 +41,7 @@ class Run:
         self.started = progress.started
         self.until = self.started + seconds
         self.finish_by = self.until + FINISHING_SHARE * seconds
-        self.interrupted = False
+        self.interrupted = self.too_large = False
         self.crash = ""
         self.notes: list[str] = []
 

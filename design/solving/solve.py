@@ -113,6 +113,8 @@ def conclude(scenario: Scenario, first: Search, second: Search | None, outcome: 
     run = first.run
     if run.interrupted:
         run.note(INTERRUPTED)
+    if (caps := first.goal.caps_in_words()) and not first.infeasible:
+        run.note(f"Only plans within {caps} were considered.")
     plan = None
     for draft in reversed(first.drafts + (second.drafts[1:] if second else [])):
         frames = (
@@ -137,7 +139,7 @@ def conclude(scenario: Scenario, first: Search, second: Search | None, outcome: 
     else:
         status = "infeasible" if first.infeasible else "no_solution"
         outcome = replace(outcome, status=status, bound=None if first.infeasible else first.bound, tiebreak="")
-    if outcome.status in ("feasible", "no_solution") and not run.stopping and not run.notes:
+    if outcome.status in ("feasible", "no_solution") and not run.stopping and not run.too_large:
         found = "before this plan was proved best" if plan else "before a plan was found, but one may exist"
         run.note(f"The time limit was reached {found}.")
     if run.crash:

@@ -70,7 +70,7 @@ def _trim(search: Search) -> None:
     """Keep the freight where it is, and run as little else as possible: least time puts no price on empty runs."""
     run, best = search.run, search.best
     assert best is not None
-    model = timespace.build(search, best.steps(run.routes), run.instance.options.open)
+    model = timespace.build(search, best.steps(run.routes))
     solution = None if model is None else complete(search, model, best.timetable)
     if model is None or solution is None:
         return

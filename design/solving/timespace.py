@@ -9,6 +9,8 @@ import numpy as np
 from design.model.instance import Flags, Floats
 from design.model.vehicles import PARKED
 from design.solving import neighbourhoods, tuning
+from design.solving.branching import Tree
+from design.solving.draft import Draft
 from design.solving.models import (
     Model,
     can_build,
@@ -19,7 +21,7 @@ from design.solving.models import (
     time_space_formulation,
     time_space_size,
 )
-from design.solving.pool import Effort, Job
+from design.solving.pool import Effort
 from design.solving.run import Search
 from design.solving.walk import Walk
 
@@ -31,9 +33,9 @@ IDLE_STEPS_BEFORE_PROOF = 24
 ROUNDING_NODES = 200
 
 
-def build(search: Search, usable: Flags, legs: Flags, runs: Floats | None = None) -> Model | None:
+def build(search: Search, usable: Flags, runs: Floats | None = None) -> Model | None:
     """The compact time-space model for a search, if it fits; `runs` holds each link to that many in a cycle."""
-    run = search.run
+    run, legs = search.run, search.run.instance.options.open
     if runs is not None:
         legs = legs & (runs > 0)[run.instance.options.link, None]
     if not can_build(search, time_space_size(run.instance, run.routes, usable, legs)):
@@ -49,11 +51,10 @@ def whole_size(search: Search) -> int:
 
 def search_whole(search: Search) -> None:
     """Search the model that leaves out no plan, or say why it was not built."""
-    run = search.run
     if search.over:
         return
-    if model := build(search, run.routes.usable, run.instance.options.open):
-        search_model(search, model)
+    if model := build(search, search.run.routes.usable):
+        Descent(search, model).finish()
     else:
         note_too_large(search, whole_size(search))
 
@@ -63,78 +64,93 @@ def search_part(search: Search, usable: Flags, share: float, runs: Floats | None
     if search.over:
         return False
     inner = search.restricted(share)
-    if model := build(inner, usable, search.run.instance.options.open, runs):
+    if model := build(inner, usable, runs):
         try:
-            search_model(inner, model, shown=search)
+            Descent(inner, model, serves=search).finish()
         finally:
             search.offer(inner.best)
     return inner.settled
 
 
-def relax(search: Search, model: Model) -> Job:
-    return search.run.submit(model.milp.relaxed(), Effort(search.until))
+class Descent:
+    """One search of one model. Making it starts the relaxation, so other work can be done before `finish`."""
 
+    def __init__(self, search: Search, model: Model, serves: Search | None = None) -> None:
+        """`serves` is the search that a restricted one works for: progress gives that one's bound."""
+        self.search, self.model, self.serves = search, model, serves
+        self._large = len(model.milp.cost) > MOST_VARIABLES_TO_PROVE
+        self._tree = None if self._large and search.best else Tree(search, model)
+        self._known: tuple[Draft | None, Floats | None] = None, None
 
-def search_model(search: Search, model: Model, relaxation: Job | None = None, shown: Search | None = None) -> None:
-    """Improve the search's plan and bound until they meet or time is up.
+    def finish(self) -> None:
+        """Improve the search's plan and bound until they meet or time is up."""
+        search = self.search
+        search.run.progress.refocus(lambda: (search.value, (self.serves or search).bound))
+        if self._tree is not None:
+            self._relax(self._tree)
+        if self._large and not search.over and (solution := self._solution()) is not None:
+            walk = Walk(search.run, self.model, solution, neighbourhoods.TIMED)
+            walk.until_idle(search.until, IDLE_STEPS_BEFORE_PROOF, search.within_gap)
+            self._offer(walk.solution)
+            if self.serves is not None:
+                return
+        if not search.over:
+            self._prove()
 
-    `shown` is the search that a restricted one serves: progress gives its bound, and no long proof is attempted.
-    """
-    run = search.run
-    run.progress.refocus(lambda: (search.value, (shown or search).bound))
-    large = len(model.milp.cost) > MOST_VARIABLES_TO_PROVE
-    if relaxation is None and not (large and search.best):
-        relaxation = relax(search, model)
-    solution = _offer(search, model, None if search.best is None else complete(search, model, search.best.timetable))
-    if relaxation is not None and not search.settled:
-        relaxed = run.wait(relaxation)
-        search.learn(relaxed)
-        if relaxed.status == "optimal" and relaxed.x is not None and not search.over:
-            rounded = _offer(search, model, _round(search, model, relaxed.x, solution))
-            solution = solution if rounded is None else model.best_of(solution, rounded)
-    if relaxation is not None:
-        relaxation.stop()
-    if large and solution is not None:
-        walk = Walk(run, model, solution, neighbourhoods.TIMED)
-        walk.until_idle(search.until, IDLE_STEPS_BEFORE_PROOF, search.within_gap)
-        solution = _offer(search, model, walk.solution)
-        if shown is not None:
+    def _relax(self, tree: Tree) -> None:
+        search = self.search
+        root = tree.root.stop() if search.settled else search.run.wait(tree.root)
+        search.learn(root)
+        if root.status == "optimal" and root.x is not None and not search.over:
+            self._round(root.x)
+            if search.goal.time and len(self.model.milp.cost) > SMALL and not search.over:
+                tree.branch(root, self._round)
+
+    def _round(self, relaxed: Floats) -> None:
+        """Offer the best plan among the departures that a relaxed solution makes any use of.
+
+        If there is none, the departures of the plan in hand are added.
+        """
+        search, model = self.search, self.model
+        used = (relaxed[model.y] > neighbourhoods.USED) | (model.network.vehicles.stage == PARKED)
+        choices = [used] if search.best is None else [used, used | (search.best.timetable.on(model.network) > 0)]
+        for allowed in choices:
+            milp, free, found = model.with_vehicles(np.zeros(len(used)), ~allowed)
+            effort = Effort(search.share(0.6), search.gap, ROUNDING_NODES, target=search.target, tuning=tuning.QUICK)
+            result = search.run.solve(milp, effort)
+            if result.x is not None:
+                found[free] = result.x
+                self._offer(polish(search.run, model, replace(result, x=found)))
+                return
+
+    def _prove(self) -> None:
+        """The solver's own branch and bound, with a walk beside it where there is a solution to walk from."""
+        search, model, run, solution = self.search, self.model, self.search.run, self._solution()
+        if search.over:
             return
-    if not search.over:
-        _prove(search, model, solution, shows_bound=shown is None)
+        effort = Effort(search.until, search.gap, target=search.target, start=solution, tuning=tuning.QUICK)
+        job = run.submit(model.milp, effort)
+        walk = None if solution is None else Walk(run, model, solution, neighbourhoods.TIMED)
+        whole = self.serves is None
+        result = run.wait(job, model.milp if whole else None) if walk is None else walk.beside(job, shows_bound=whole)
+        search.learn(result)
+        if result.x is not None and model.milp.value(result.x) < search.value:
+            self._offer(polish(run, model, result))
+        if walk is not None and not search.settled:
+            self._offer(walk.solution)
 
+    def _solution(self) -> Floats | None:
+        """The search's best plan as a solution of this model, if it is one."""
+        best = self.search.best
+        if best is not None and best is not self._known[0]:
+            solution = complete(self.search, self.model, best.timetable)
+            self._offer(solution)
+            self._known = self.search.best, solution
+        return self._known[1]
 
-def _round(search: Search, model: Model, relaxed: Floats, solution: Floats | None) -> Floats | None:
-    """The best plan among the departures that the relaxation, or the plan in hand, makes any use of."""
-    used = relaxed[model.y] > neighbourhoods.USED
-    if solution is not None:
-        used |= solution[model.y] > 0.5
-    milp, free, found = model.with_vehicles(np.zeros(len(used)), ~used & (model.network.vehicles.stage != PARKED))
-    effort = Effort(search.share(0.6), search.gap, ROUNDING_NODES, target=search.target, tuning=tuning.QUICK)
-    result = search.run.solve(milp, replace(effort, start=None if solution is None else solution[free]))
-    if result.x is None:
-        return None
-    found[free] = result.x
-    return polish(search.run, model, replace(result, x=found))
-
-
-def _prove(search: Search, model: Model, solution: Floats | None, *, shows_bound: bool) -> None:
-    """Branch and bound, with a walk beside it where there is a solution to walk from."""
-    run = search.run
-    effort = Effort(search.until, search.gap, target=search.target, start=solution, tuning=tuning.QUICK)
-    walk = None if solution is None else Walk(run, model, solution, neighbourhoods.TIMED)
-    if walk is None:
-        result = run.wait(run.submit(model.milp, effort), model.milp if shows_bound else None)
-    else:
-        result = walk.beside(run.submit(model.milp, effort), shows_bound=shows_bound)
-    search.learn(result)
-    if result.x is not None and model.milp.value(result.x) < search.value:
-        _offer(search, model, polish(run, model, result))
-    if walk is not None and not search.settled:
-        _offer(search, model, walk.solution)
-
-
-def _offer(search: Search, model: Model, solution: Floats | None) -> Floats | None:
-    if solution is not None:
-        search.offer(model.read(solution))
-    return solution
+    def _offer(self, solution: Floats | None) -> None:
+        if solution is not None:
+            draft = self.model.read(solution)
+            self.search.offer(draft)
+            if self.search.best is draft:
+                self._known = draft, solution

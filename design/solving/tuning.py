@@ -15,11 +15,11 @@ QUICK: dict[str, Any] = {
 }
 """For a model whose relaxation is tight, or that has a good start: skip what only pays on long searches."""
 
-PROOF: dict[str, Any] = QUICK | {"mip_heuristic_run_rins": False, "mip_heuristic_run_rens": False}
-"""For a model whose start is probably optimal."""
-
 STEP: dict[str, Any] = QUICK | {"mip_allow_restart": False}
 """For one step of a neighbourhood search."""
 
 ROUNDING: dict[str, Any] = QUICK | {"mip_heuristic_run_feasibility_jump": True}
 """For a first solution near a relaxation's."""
+
+SIMPLEX: dict[str, Any] = {"presolve": "off"}
+"""For a time-space relaxation, where presolve takes longer than it saves."""

@@ -1,7 +1,7 @@
 """The solver process. It is run by its path and imports nothing of ours, so that it starts quickly.
 
 It reads pickled tasks from standard input. For each it writes pickled reports: any number with the status
-"running", for a better solution or bound, then one with "optimal", "infeasible", "unbounded", "limit" or "error".
+"running", for a better solution or bound, then one with its final status.
 """
 
 from __future__ import annotations
@@ -23,63 +23,90 @@ Task = dict[str, Any]
 Report = dict[str, Any]
 
 SECONDS_BETWEEN_BOUNDS = 0.25
+STATUS = {
+    "kOptimal": "optimal",
+    "kInfeasible": "infeasible",
+    "kObjectiveBound": "cut off",
+    **dict.fromkeys(("kUnbounded", "kUnboundedOrInfeasible"), "unbounded"),
+    **dict.fromkeys(("kTimeLimit", "kSolutionLimit", "kObjectiveTarget", "kInterrupt"), "limit"),
+}
 DOUBTFUL = ("kInfeasible", "kUnboundedOrInfeasible", "kSolveError", "kUnknown", "kPostsolveError")
 
 
 def run_highs(task: Task, send: Callable[[Report], None]) -> Report:
     """Call HiGHS itself, because CVXPY passes it no starting solution and gets nothing back before the end."""
+    highs = _prepared(task)
+    linear = not task["integer"].any()
+    if not linear:
+        _follow(highs, task["rounds"], send)
+    if task["nudge"] is not None:
+        columns = np.arange(len(task["cost"]), dtype=np.int32)
+        highs.changeColsCost(len(columns), columns, task["cost"] + task["nudge"])
+        highs.run()
+        highs.changeColsCost(len(columns), columns, task["cost"])
+    highs.run()
+    name = highs.getModelStatus().name
+    if name in DOUBTFUL and task["rounds"] is not None:
+        return {"status": "limit"}  # a step of a walk can be done without
+    if name in DOUBTFUL and (name != "kInfeasible" or task["tuning"].get("presolve") != "off"):
+        name = _second_opinion(highs, name, task["seconds"])
+    if name not in STATUS:
+        return {"status": "error", "message": f"HiGHS stopped with the status {name[1:]}"}
+
+    report: Report = {"status": STATUS[name]}
+    info, solution = highs.getInfo(), highs.getSolution()
+    if report["status"] in ("optimal", "limit") and info.primal_solution_status == 2:  # else it is a vector of zeros
+        report["x"] = np.array(solution.col_value)
+    if report["status"] in ("optimal", "limit") and not linear:
+        report["bound"] = info.mip_dual_bound
+    elif report["status"] == "optimal":
+        report |= {"x": np.array(solution.col_value), "bound": info.objective_function_value}
+        if task["tuning"].get("presolve") == "off":
+            basis = highs.getBasis()
+            codes = [np.array([s.value for s in side], dtype=np.int8) for side in (basis.col_status, basis.row_status)]
+            report |= {"row_dual": np.array(solution.row_dual), "basis": codes}
+    return report
+
+
+def _prepared(task: Task) -> Any:
     import highspy
 
     highs = highspy.Highs()
     options = {"output_flag": False, "threads": 1, "time_limit": task["seconds"], "mip_rel_gap": task["gap"]}
-    options |= {"mip_abs_gap": 1e-9, "objective_target": task["target"], **task["tuning"]}
+    options |= {"mip_abs_gap": 1e-9, "objective_target": task["target"], "objective_bound": task["cutoff"]}
     if task["nodes"] is not None:
         options["mip_max_nodes"] = task["nodes"]
-    for name, value in options.items():
+    for name, value in (options | task["tuning"]).items():
         highs.setOptionValue(name, value)
     load_highs(highs, task)
     if task["start"] is not None:
         start = highspy.HighsSolution()
         start.col_value = task["start"]
         highs.setSolution(start)
+    if task["basis"] is not None:
+        basis, states = highspy.HighsBasis(), [highspy.HighsBasisStatus(code) for code in range(5)]
+        basis.col_status, basis.row_status = ([states[code] for code in side.tolist()] for side in task["basis"])
+        highs.setBasis(basis)
+    return highs
+
+
+def _follow(highs: Any, most_rounds: int | None, send: Callable[[Report], None]) -> None:
+    """Pass on each better solution and, now and then, the bound, so that killing this process loses little."""
     last_sent, rounds = time.monotonic(), itertools.count()
 
     def on_solution(event: Any) -> None:
         send({"status": "running", "x": np.array(event.data_out.mip_solution)})
 
-    def on_pause(event: Any) -> None:
+    def on_round(event: Any) -> None:
         nonlocal last_sent
-        if task["rounds"] is not None:
-            event.interrupt(next(rounds) > task["rounds"])
+        if most_rounds is not None:
+            event.interrupt(next(rounds) > most_rounds)
         if time.monotonic() - last_sent > SECONDS_BETWEEN_BOUNDS:
             last_sent = time.monotonic()
             send({"status": "running", "bound": event.data_out.mip_dual_bound})
 
     highs.cbMipImprovingSolution.subscribe(on_solution)
-    highs.cbMipInterrupt.subscribe(on_pause)
-    highs.run()
-    name = highs.getModelStatus().name
-    if name in DOUBTFUL and task["rounds"] is None:
-        name = _second_opinion(highs, name, task["seconds"])
-    elif name in DOUBTFUL:
-        return {"status": "limit"}
-
-    info = highs.getInfo()
-    if name == "kInfeasible":
-        return {"status": "infeasible"}
-    if name in ("kUnbounded", "kUnboundedOrInfeasible"):
-        return {"status": "unbounded"}
-    if name not in ("kOptimal", "kTimeLimit", "kSolutionLimit", "kObjectiveTarget", "kInterrupt"):
-        return {"status": "error", "message": f"HiGHS stopped with the status {name[1:]}"}
-    report: Report = {"status": "optimal" if name == "kOptimal" else "limit"}
-    solution = highs.getSolution()
-    if info.primal_solution_status == 2:  # anything else comes with a vector of zeros
-        report["x"] = np.array(solution.col_value)
-    if task["integer"].any():
-        report["bound"] = info.mip_dual_bound
-    elif name == "kOptimal":
-        report |= {"bound": info.objective_function_value, "reduced_cost": np.array(solution.col_dual)}
-    return report
+    highs.cbMipInterrupt.subscribe(on_round)
 
 
 def _second_opinion(highs: Any, verdict: str, seconds: float) -> str:
