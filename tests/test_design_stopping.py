@@ -22,7 +22,7 @@ honest = worker["run_highs"]
 def faulty(task, send):
     report = honest(task, send)
     if len(task["cost"]) > {larger_than}:
-        if "x" in report:
+        if {reports} and "x" in report:
             send({{"status": "running", "x": report["x"]}})
         {fault}
     return report
@@ -36,9 +36,11 @@ worker["main"]()
 def faulty_solver(tmp_path, monkeypatch):
     """Make the solver process misbehave on any model above a size, once it has reported its solution."""
 
-    def install(fault, larger_than):
+    def install(fault, larger_than, reports=True):
         path = tmp_path / "faulty.py"
-        path.write_text(FAULTY_WORKER.format(worker=str(pool.WORKER), fault=fault, larger_than=larger_than))
+        path.write_text(
+            FAULTY_WORKER.format(worker=str(pool.WORKER), fault=fault, larger_than=larger_than, reports=reports)
+        )
         monkeypatch.setattr(pool, "WORKER", path)
 
     before = set(psutil.Process().children())
@@ -63,7 +65,7 @@ def test_a_crash_in_the_tiebreak_is_an_error_that_keeps_the_plan(faulty_solver, 
 
 
 def test_a_crash_before_any_plan(faulty_solver):
-    faulty_solver("raise MemoryError('out of memory')", larger_than=0)
+    faulty_solver("raise MemoryError('out of memory')", larger_than=0, reports=False)
     with pytest.raises(design.SolverError, match="out of memory") as caught:
         design.solve(design.load("example:tiny"), tiebreak=False)
     assert caught.value.plan.status == "no_solution"

@@ -90,6 +90,20 @@ class Formulation:
         """The runs in a cycle on each link."""
         return constraints.tally(self.network.vehicle_link, len(self.network.instance.links.tail)) @ self.y
 
+    def counting(self) -> list[cp.Constraint]:
+        """An integer for each stage's runs in a cycle, for the solver to branch on.
+
+        Branching on one departure only moves it to a time that emits as much. The count is two inequalities because
+        presolve would substitute an equation away. Hired fleets, which have no cycle to shift, need none.
+        """
+        instance = self.network.instance
+        owned = ~instance.fleets.hired[instance.link_fleet[instance.stages.link]]
+        if not owned.any():
+            return []
+        runs = constraints.tally(self.network.vehicles.stage, len(owned))[owned] @ self.y
+        count = cp.Variable(int(owned.sum()), name="runs", integer=True, bounds=[0, np.inf])
+        return [runs <= count, cp.sum(runs) >= cp.sum(count)]
+
     def rules(self, carried: cp.Expression | float = 1.0) -> list[cp.Constraint]:
         """All the constraints. `carried` is the share of each demand that must be delivered."""
         network, x, y = self.network, self.x, self.y

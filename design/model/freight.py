@@ -90,7 +90,7 @@ def timed_arcs(instance: Instance, routes: Routes, usable: Flags, legs: Flags, *
     """
     empty = np.zeros((8, 0), dtype=np.int64)
     tables, nodes = [empty], 0
-    for demand in range(len(usable)):
+    for demand in np.flatnonzero(usable.any(axis=1)).tolist():
         table = _TimeSpace(instance, routes, demand, np.flatnonzero(usable[demand]), compact).arcs(legs)
         ends = table[-2:]
         ends[ends != NONE] += nodes
@@ -104,8 +104,8 @@ def count_timed_arcs(instance: Instance, routes: Routes, usable: Flags, legs: Fl
     """An estimate, on the high side, of the length of `timed_arcs`, without building them."""
     density = np.concatenate([legs.mean(axis=1), np.ones(len(routes.tail) - routes.moves)])
     total = 0.0
-    for demand, row in enumerate(usable):
-        space = _TimeSpace(instance, routes, demand, np.flatnonzero(row), compact)
+    for demand in np.flatnonzero(usable.any(axis=1)).tolist():
+        space = _TimeSpace(instance, routes, demand, np.flatnonzero(usable[demand]), compact)
         first, last = space.window(routes.tail[space.steps], routes.head[space.steps], routes.duration[space.steps])
         arcs = np.maximum(last - first + 1, 0) * density[space.steps]
         moves, transfers = arcs[space.steps < routes.moves].sum(), arcs[space.steps >= routes.moves].sum()

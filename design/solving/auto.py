@@ -8,7 +8,7 @@ from design.model import vehicles
 from design.model.formulation import CAP_SLACK, Goal
 from design.model.instance import Floats
 from design.model.routes import detours, least_to_deliver
-from design.solving import timespace, timetable, tuning
+from design.solving import timespace, timetable
 from design.solving.draft import Draft
 from design.solving.frequencies import Frequencies, search_frequencies
 from design.solving.models import can_build, compile_model, polish, timetable_formulation
@@ -68,7 +68,8 @@ def _search_timetables(search: Search) -> None:
     search.announce("timetable")
     if not can_build(search, vehicles.count_timed_arcs(run.instance, legs) + int(run.routes.usable.sum())):
         return
-    model = compile_model(timetable_formulation(run.instance, run.routes, run.routes.usable, legs), search.goal)
+    formulation = timetable_formulation(run.instance, run.routes, run.routes.usable, legs)
+    model = compile_model(formulation, search.goal, formulation.counting())
     start = None
     if search.best is not None:
         milp, free, start = model.with_vehicles(search.best.timetable.on(model.network))
@@ -77,7 +78,9 @@ def _search_timetables(search: Search) -> None:
             start = None
         else:
             start[free] = routed.x
-    effort = Effort(search.share(0.97), search.gap, target=search.target, start=start, tuning=tuning.QUICK)
+    effort = Effort(
+        search.share(0.97), search.gap, target=search.target, start=start, tuning=timespace.proof_tuning(model)
+    )
     result = run.wait(run.submit(model.milp, effort), model.milp)
     search.learn(result)
     if result.x is not None and model.milp.value(result.x) < search.value:

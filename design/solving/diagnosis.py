@@ -13,7 +13,7 @@ from design.model import constraints, freight
 from design.model.constraints import tally
 from design.model.formulation import Formulation, Goal
 from design.model.instance import Floats, Instance, Ints
-from design.model.routes import find_routes, least_to_deliver, step_graph
+from design.model.routes import Routes, find_routes, least_to_deliver, step_graph
 from design.model.vehicles import count_timed_arcs
 from design.solving import tuning
 from design.solving.milp import standard_form
@@ -41,7 +41,7 @@ def explain(search: Search, *, customised: bool) -> None:
     for reason in reasons[:MOST_NAMED]:
         run.note(reason)
     if len(reasons) > MOST_NAMED:
-        run.note(f"… and {len(reasons) - MOST_NAMED} more like these.")
+        run.note("There are more like these.")
     if not reasons:
         run.note("No plan exists, and no single cause was found" + ("." if search.seconds_left > 0 else " in time."))
 
@@ -76,19 +76,19 @@ def _lone_demands(search: Search) -> list[str]:
     """Demands that could not be delivered even if they had every vehicle to themselves."""
     instance, free = search.run.instance, _without_deadlines(search.run.instance)
     routes = find_routes(free, drop_detours=False)
-    reachable = np.isfinite(least_to_deliver(free, routes, routes.duration.astype(float)))
+    quickest = least_to_deliver(free, routes, routes.duration.astype(float))
+    reachable, never_waits = np.isfinite(quickest), instance.options.open.all() and instance.yards.all()
     reasons = []
     for demand, deadline in enumerate(instance.demands.deadline):
+        if len(reasons) > MOST_NAMED:
+            break
         name = _named(instance, demand).replace("demand", "Demand", 1)
         if not reachable[demand]:
             reasons.append(f"{name} has no route. Add a link, or a service over one; links are one-way.")
             continue
-        if (np.isinf(deadline) and instance.yards.all()) or search.seconds_left <= 0:
+        if (np.isinf(deadline) and instance.yards.all()) or (never_waits and quickest[demand] <= deadline):
             continue
-        alone = routes.usable & (np.arange(len(reachable)) == demand)[:, None]
-        if not can_build(search, time_space_size(free, routes, alone, free.options.open)):
-            continue
-        soonest = _soonest(freight.timed_arcs(free, routes, alone, free.options.open, compact=True))
+        soonest = quickest[demand] if never_waits else _soonest(search, free, routes, demand)
         if np.isinf(soonest):
             reasons.append(
                 f"{name} has no connection: it would have to wait where storage is banned and no vehicle may park. "
@@ -103,8 +103,12 @@ def _lone_demands(search: Search) -> list[str]:
     return reasons
 
 
-def _soonest(arcs: freight.FreightArcs) -> float:
-    """The fewest periods from source to sink in one demand's time-space network."""
+def _soonest(search: Search, instance: Instance, routes: Routes, demand: int) -> float:
+    """The fewest periods in which a demand alone can be delivered; zero if that cannot be worked out in time."""
+    alone = routes.usable & (np.arange(len(routes.usable)) == demand)[:, None]
+    if not can_build(search, time_space_size(instance, routes, alone, instance.options.open)):
+        return 0.0
+    arcs = freight.timed_arcs(instance, routes, alone, instance.options.open, compact=True)
     source, sink = len(arcs.gate), len(arcs.gate) + 1
     tail = np.where(arcs.tail == freight.NONE, source, arcs.tail)
     head = np.where(arcs.head == freight.NONE, sink, arcs.head)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -41,7 +42,14 @@ def build(search: Search, usable: Flags, runs: Floats | None = None) -> Model | 
     if not can_build(search, time_space_size(run.instance, run.routes, usable, legs)):
         return None
     formulation = time_space_formulation(run.instance, run.routes, usable, legs)
-    return compile_model(formulation, search.goal, [] if runs is None else [formulation.runs() == runs])
+    if runs is not None:
+        return compile_model(formulation, search.goal, [formulation.runs() == runs])
+    emissions_decide = not search.goal.time or np.isfinite(search.goal.max_co2)
+    return compile_model(formulation, search.goal, formulation.counting() if emissions_decide else [])
+
+
+def proof_tuning(model: Model) -> dict[str, Any]:
+    return tuning.SMALL_PROOF if len(model.milp.cost) <= SMALL else tuning.QUICK
 
 
 def whole_size(search: Search) -> int:
@@ -128,7 +136,7 @@ class Descent:
         search, model, run, solution = self.search, self.model, self.search.run, self._solution()
         if search.over:
             return
-        effort = Effort(search.until, search.gap, target=search.target, start=solution, tuning=tuning.QUICK)
+        effort = Effort(search.until, search.gap, target=search.target, start=solution, tuning=proof_tuning(model))
         job = run.submit(model.milp, effort)
         walk = None if solution is None else Walk(run, model, solution, neighbourhoods.TIMED)
         whole = self.serves is None

@@ -23,3 +23,6 @@ ROUNDING: dict[str, Any] = QUICK | {"mip_heuristic_run_feasibility_jump": True}
 
 SIMPLEX: dict[str, Any] = {"presolve": "off"}
 """For a time-space relaxation, where presolve takes longer than it saves."""
+
+SMALL_PROOF: dict[str, Any] = QUICK | SIMPLEX
+"""For a small model with timed vehicles, where presolve would remove the counts that are best to branch on."""
