@@ -10,6 +10,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from design.cli import options
 from emissions.errors import Fault, InputError, warn
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         "and compare the result with the plan that emits least. Exit status: 0 the plan passes, 3 it fails, "
         "2 bad input, 4 the freight was not routed within the time limit.",
     )
-    parser.add_argument("scenario", metavar="SCENARIO", help="a folder, an .xlsx workbook or example:NAME")
+    options.add_scenario(parser)
     parser.add_argument("plan", metavar="PLAN", help="a plan's folder or .xlsx workbook, or a file of departures")
     parser.add_argument(
         "--compare",
@@ -39,10 +40,6 @@ def register(commands: argparse._SubParsersAction) -> None:
     parser.add_argument(
         "--time-limit", type=_seconds, default=60.0, metavar="SECONDS", help="for routing and comparing (default 60)"
     )
-    parser.add_argument(
-        "--factors", metavar="FILE", action="append", help="your own factors; may be repeated, and a later file wins"
-    )
-    parser.add_argument("--scope", choices=("wtw", "ttw"), help="well-to-wheel (the default) or tank-to-wheel")
     parser.add_argument("--carbon-price", metavar="PRICE", help='price the emissions, such as at "80 EUR/t"')
     parser.add_argument("--out", metavar="DIR", help="save the checked plan with its report, in a folder or an .xlsx")
     parser.add_argument("--json", action="store_true", help="print the result as JSON")

@@ -5,6 +5,8 @@ from __future__ import annotations
 import argparse
 import sys
 
+from design.cli import options
+
 MEASURES = ("emissions", "energy", "fuel", "fuel-mass")
 
 
@@ -15,11 +17,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         description="Print the links with empty_cost (one empty vehicle) and load_cost (what a full payload adds) "
         "filled in. The scenario needs no demands or fleet sizes for this.",
     )
-    parser.add_argument("scenario", metavar="SCENARIO", help="a folder, an .xlsx workbook or example:NAME")
-    parser.add_argument(
-        "--factors", metavar="FILE", action="append", help="your own factors; may be repeated, and a later file wins"
-    )
-    parser.add_argument("--scope", choices=("wtw", "ttw"), help="well-to-wheel (the default) or tank-to-wheel")
+    options.add_scenario(parser)
     parser.add_argument(
         "--measure",
         choices=MEASURES,

@@ -6,6 +6,8 @@ import argparse
 import json
 from typing import TYPE_CHECKING
 
+from design.cli import options
+
 if TYPE_CHECKING:
     from design.plan import Plan
 
@@ -19,21 +21,13 @@ def register(commands: argparse._SubParsersAction) -> None:
         description="Design the repeating timetable that emits least, or delivers soonest. Ctrl-C keeps the best plan "
         "so far. Exit status: 0 a plan, 1 the solver failed, 2 bad input, 3 infeasible, 4 no plan within the limit.",
     )
-    parser.add_argument("scenario", metavar="SCENARIO", help="a folder, an .xlsx workbook or example:NAME")
+    options.add_scenario(parser)
     parser.add_argument("--objective", choices=("co2", "time"), default="co2", help="what to minimise (default co2)")
     parser.add_argument(
         "--method", choices=("auto", "paper"), default="auto", help="paper solves the time-space model as it stands"
     )
     parser.add_argument("--no-tiebreak", action="store_true", help="do not break ties by the other objective")
-    parser.add_argument(
-        "--time-limit", type=float, default=60.0, metavar="SECONDS", help="for all solving (default 60)"
-    )
-    parser.add_argument("--gap", type=float, default=1e-4, help="the fraction that counts as optimal (default 0.0001)")
-    parser.add_argument("--solver", default="HIGHS", metavar="NAME", help="an installed CVXPY solver (default HIGHS)")
-    parser.add_argument(
-        "--factors", metavar="FILE", action="append", help="your own factors; may be repeated, and a later file wins"
-    )
-    parser.add_argument("--scope", choices=("wtw", "ttw"), help="well-to-wheel (the default) or tank-to-wheel")
+    options.add_limits(parser, "all the solving")
     parser.add_argument("--carbon-price", metavar="PRICE", help='report the emissions in money, such as at "80 EUR/t"')
     parser.add_argument("--out", metavar="DIR", help="save the plan with its report, in a folder or an .xlsx")
     parser.add_argument("--json", action="store_true", help="print the summary as JSON")

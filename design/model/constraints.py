@@ -21,6 +21,9 @@ from design.model.vehicles import PARKED, VehicleArcs, hold_capacity
 
 Constraints = list[cp.Constraint]
 
+SLIGHT = 1e-3
+"""A demand below this share of a payload always gets (17), or it could slip through the tolerance of (9)."""
+
 
 @dataclass(frozen=True)
 class Network:
@@ -135,12 +138,13 @@ def variable_bounds(network: Network) -> tuple[Floats, Floats]:
 
 
 def strong_forcing(network: Network, x: cp.Expression, y: cp.Expression) -> Constraints:
-    """(17): any share of a demand needs that share of a vehicle. (9) or (10) implies it for one that fills a vehicle."""
+    """(17): any share of a demand needs that share of a vehicle. (9) or (10) implies it for a full load."""
     arcs, demands = network.freight, network.instance.demands
     payload, volume = hold_capacity(network.instance)
     slot = network.slots[1]
     small = (demands.weight[arcs.demand] < payload[arcs.hold]) & (demands.volume[arcs.demand] < volume[arcs.hold])
-    forced = (slot != NONE) & small & network.forced
+    slight = demands.weight[arcs.demand] < SLIGHT * payload[arcs.hold]
+    forced = (slot != NONE) & small & (network.forced | slight)
     if not forced.any():
         return []
     pair = arcs.demand * len(network.slots[0]) + slot

@@ -173,7 +173,7 @@ class _TimeSpace:
         nodes = np.unique(np.concatenate([origin * self.span, departs, arrives[~delivers], hands_over, ends, every]))
         banned = nodes[self._banned(nodes)]
         received = np.where(delivers, NONE, 2 * arrives)
-        parts = [
+        parts: list[tuple[int | Ints, ...]] = [
             (START, origin, 0, 0, NONE, NONE, 2 * origin * self.span),
             (MOVE, move, leaves, routes.duration[move], move, self._inner(departs), received),
             (TRANSFER, transfer, begins, routes.duration[transfer], NONE, 2 * hands_over, self._inner(ends)),

@@ -42,6 +42,11 @@ def spread(counts: Ints) -> tuple[Ints, Ints]:
     return group, np.arange(len(group)) - np.repeat(np.cumsum(counts) - counts, counts)
 
 
+def running(legs: Flags) -> Flags:
+    """The options that have any of these legs (option × period)."""
+    return np.asarray(legs.any(axis=1))
+
+
 def hold_capacity(instance: Instance) -> tuple[Floats, Floats]:
     """The weight and the volume that one vehicle takes in each hold."""
     fleet = np.concatenate([instance.link_fleet[instance.options.link], instance.places.fleet])
@@ -71,11 +76,9 @@ def untimed_arcs(instance: Instance, options: Flags) -> VehicleArcs:
     return _moves(instance, stage, option, np.zeros_like(stage), timed=False)
 
 
-def timed_arcs(instance: Instance, legs: Flags, stages: Flags | None = None) -> VehicleArcs:
-    """The moves on `legs` (option × period) of the given stages, and every wait that is allowed."""
-    stage, option = _stage_options(instance, legs.any(axis=1))
-    if stages is not None:
-        stage, option = stage[stages[stage]], option[stages[stage]]
+def timed_arcs(instance: Instance, legs: Flags) -> VehicleArcs:
+    """The moves on `legs` (option × period), and every wait that is allowed."""
+    stage, option = _stage_options(instance, running(legs))
     pair, period = np.nonzero(legs[option])
     moves = _moves(instance, stage[pair], option[pair], period, timed=True)
     periods = instance.periods

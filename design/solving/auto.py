@@ -5,18 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from design.model import vehicles
-from design.model.formulation import CAP_SLACK, Goal
-from design.model.instance import Floats
 from design.model.routes import detours, least_to_deliver
 from design.solving import timespace, timetable
-from design.solving.draft import Draft
+from design.solving.capped import seek_within_time_cap
 from design.solving.frequencies import Frequencies, search_frequencies
 from design.solving.models import can_build, compile_model, polish, timetable_formulation
 from design.solving.pool import Effort
 from design.solving.run import Search
+from design.solving.sketch import sketch
 
-PRICED_GAP = 0.003
-MOST_PRICES = 4
+MOST_VARIABLES_TO_WALK = 80_000
+"""A larger time-space model is first searched on a few routes for each demand."""
 
 
 def search_auto(search: Search) -> None:
@@ -45,7 +44,7 @@ def search_auto(search: Search) -> None:
         return
     search.announce("time-space model")
     if np.isfinite(goal.max_time) and size > timespace.SMALL:
-        _seek_within_time_cap(search, frequencies)
+        seek_within_time_cap(search, frequencies)
     if frequencies is not None and size > timespace.SMALL:
         _search_near(search, frequencies, size)
     timespace.search_whole(search)
@@ -58,7 +57,8 @@ def _direct_bound(search: Search) -> float:
     quickest = least_to_deliver(instance, routes, routes.duration.astype(float))
     if (np.isinf(quickest) | (quickest > demands.deadline)).any():
         return np.inf
-    co2, time = demands.weight @ least_to_deliver(instance, routes, routes.full_load_cost), demands.value @ quickest
+    co2 = float(demands.weight @ least_to_deliver(instance, routes, routes.full_load_cost))
+    time = float(demands.value @ quickest)
     return float(search.goal.value(co2, time)) if search.goal.admits(co2, time) else np.inf
 
 
@@ -89,42 +89,6 @@ def _search_timetables(search: Search) -> None:
             timetable.carry(search, model.read(solution))
 
 
-def _seek_within_time_cap(search: Search, frequencies: Frequencies | None) -> None:
-    """A cap on time makes a weak relaxation, but a price on time a tight one: search with prices, keep what fits.
-
-    The first try is the quickest timetable for the frequency model's own runs, which is optimal if it meets the cap.
-    Each later price is that of the line through the nearest plans on either side of the cap. A weighted bound, less
-    the price of the cap, is also a bound under the cap.
-    """
-    goal = search.goal
-
-    def priced(co2: float, time: float, runs: Floats | None = None) -> Draft | None:
-        inner = Search(search.run, Goal(co2, time, goal.max_co2), PRICED_GAP, search.share(0.4))
-        if not search.over and (model := timespace.build(inner, search.run.routes.usable, runs)):
-            timespace.Descent(inner, model, serves=search).finish()
-        if runs is None and co2 and not goal.time:
-            search.bound = max(search.bound, goal.co2 * (inner.bound - time * goal.max_time) / co2)
-        if runs is None and not co2 and inner.bound > goal.max_time * (1 + CAP_SLACK) and search.best is None:
-            search.bound = np.inf
-        for draft in inner.drafts:
-            search.offer(draft)
-        return inner.best
-
-    if frequencies is None or timespace.whole_size(search) > timespace.MOST_VARIABLES_TO_PROVE:
-        return
-    slow = priced(1, 1, frequencies.runs)
-    if slow is None or slow.time <= goal.max_time:
-        return
-    fast = priced(0, 1)
-    for _ in range(MOST_PRICES):
-        if fast is None or fast.time > goal.max_time or fast.co2 <= slow.co2 or search.over:
-            return
-        found = priced(1, (fast.co2 - slow.co2) / (slow.time - fast.time))
-        if found is None or not fast.time * (1 + PRICED_GAP) < found.time < slow.time * (1 - PRICED_GAP):
-            return
-        fast, slow = (found, slow) if found.time <= goal.max_time else (fast, found)
-
-
 def _search_near(search: Search, frequencies: Frequencies, size: int) -> None:
     """Try the frequency model's own runs, then its routes with any runs."""
     routes = search.run.routes
@@ -133,6 +97,7 @@ def _search_near(search: Search, frequencies: Frequencies, size: int) -> None:
         timespace.search_part(search, frequencies.steps if large else routes.usable, 0.3, frequencies.runs)
     if large and search.goal.time:
         timetable.shorten_waits(search)
-    if large:
+        sketch(search)
+    if large and size > MOST_VARIABLES_TO_WALK:
         quickest = detours(search.run.instance, routes, routes.duration.astype(float)) == 0
         timespace.search_part(search, frequencies.steps | quickest, 0.8)

@@ -39,26 +39,28 @@ class Tree:
         slots = sparse.csr_array((served.data, (served.row, model.y[served.col])), (served.shape[0], len(milp.cost)))
         self._slots = slots[np.diff(slots.indptr) > 0]
         count = self._slots.shape[0]
-        self._root = replace(
+        self.relaxation = replace(
             milp.relaxed(),
             matrix=sparse.vstack([milp.matrix, self._slots], format="csc"),
             row_lower=np.append(milp.row_lower, np.zeros(count)),
             row_upper=np.append(milp.row_upper, np.full(count, np.inf)),
         )
-        self.root: Job = search.run.submit(self._root, Effort(search.until, nudge=self._nudge(), tuning=tuning.SIMPLEX))
+        self.root: Job = search.run.submit(
+            self.relaxation, Effort(search.until, nudge=self._nudge(), tuning=tuning.SIMPLEX)
+        )
 
-    def branch(self, root: Result, round_off: Callable[[Floats], None]) -> None:
+    def branch(self, root: Result, round_off: Callable[[Milp, Result], None]) -> None:
         """Raise the search's bound, best node first. `round_off` tries for a plan near a node's solution."""
         search, run = self.search, self.search.run
         if root.row_dual is None:
             return
-        nodes: list[tuple[float, int, Milp, Result]] = [(root.bound, 0, self._root, root)]
+        nodes: list[tuple[float, int, Milp, Result]] = [(root.bound, 0, self.relaxation, root)]
         for number in range(1, MOST_BRANCHINGS + 1):
             _, order, milp, result = heapq.heappop(nodes)
             assert result.x is not None
             slot = self._dearest_fractional(result)
             if order and (slot is None or number.bit_count() == 1):
-                round_off(result.x)
+                round_off(milp, result)
             if slot is None or search.over:
                 return
             children = self._children(milp, slot, (self._slots[[slot]] @ result.x).item())

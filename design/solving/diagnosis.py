@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from design.model import constraints, freight
 from design.model.constraints import tally
-from design.model.formulation import Formulation, Goal
+from design.model.formulation import Formulation
 from design.model.instance import Floats, Instance, Ints
 from design.model.routes import Routes, find_routes, least_to_deliver, step_graph
 from design.model.vehicles import count_timed_arcs
@@ -78,7 +78,7 @@ def _lone_demands(search: Search) -> list[str]:
     routes = find_routes(free, drop_detours=False)
     quickest = least_to_deliver(free, routes, routes.duration.astype(float))
     reachable, never_waits = np.isfinite(quickest), instance.options.open.all() and instance.yards.all()
-    reasons = []
+    reasons: list[str] = []
     for demand, deadline in enumerate(instance.demands.deadline):
         if len(reasons) > MOST_NAMED:
             break
@@ -149,7 +149,7 @@ def _other_rules(instance: Instance) -> Iterator[tuple[str, Instance]]:
         deadline = np.where(np.arange(len(demands.name)) == demand, np.inf, demands.deadline)
         reason = f"The deadline of {_named(instance, demand)} cannot be met: raise its max_transit."
         yield reason, replace(instance, demands=replace(demands, deadline=deadline))
-    for fleet in np.flatnonzero(~fleets.hired):
+    for fleet in np.flatnonzero(~fleets.hired).tolist():
         name, hired = fleets.name[fleet], fleets.hired | (np.arange(len(fleets.name)) == fleet)
         reason = (
             f"The vehicles of fleet {name} cannot circulate{_dead_end(instance, fleet)}. Add a link or a service "
@@ -230,19 +230,19 @@ def _sentences(instance: Instance, vehicles: Ints, above: Ints, below: Ints, dep
     sentences = [
         f"Fleet {fleets.name[fleet]} is short of {vehicles[fleet]} vehicle{'s' * int(vehicles[fleet] > 1)}: "
         f"raise its vehicles {_from_to(fleets.size, vehicles, fleet)}."
-        for fleet in np.flatnonzero(vehicles)
+        for fleet in np.flatnonzero(vehicles).tolist()
     ]
-    for service in np.flatnonzero(above):
+    for service in np.flatnonzero(above).tolist():
         sentences.append(
             f"Service {services.name[service]} must run more often than its limit allows{_rivals(instance, service)}: "
             f"raise its max_frequency {_from_to(services.most, above, service)}."
         )
-    for service in np.flatnonzero(below):
+    for service in np.flatnonzero(below).tolist():
         sentences.append(
             f"Service {services.name[service]} cannot run as often as it must{_rivals(instance, service)}: "
             f"lower its min_frequency {_from_to(services.least, -below, service)}."
         )
-    for link in np.flatnonzero(departures):
+    for link in np.flatnonzero(departures).tolist():
         fleet, start, end = instance.link_ends(link)
         sentences.append(
             f"Fleet {fleet} needs more departures from {start} to {end}: "

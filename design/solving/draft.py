@@ -41,7 +41,9 @@ class Timetable:
     def runs(self, instance: Instance) -> Floats:
         """The runs in a cycle on each link."""
         moving = self.stage != PARKED
-        return np.bincount(instance.stages.link[self.stage[moving]], self.count[moving], len(instance.links.tail))
+        return np.bincount(
+            instance.stages.link[self.stage[moving]], self.count[moving], len(instance.links.tail)
+        ).astype(float)
 
     def on(self, network: Network) -> Floats:
         """The counts as the y of another network, leaving out arcs that it lacks."""
@@ -130,16 +132,17 @@ def _paths(tails: list[int], heads: list[int], flow: list[float]) -> list[tuple[
 
     paths = []
     while (first := widest(NONE)) is not None:
-        path, reached = [first], {}
+        path = [first]
+        reached: dict[int, int] = {}
         while (node := heads[path[-1]]) != NONE:
             if node in reached:
                 remove(path[reached[node] :])
                 break
             reached[node] = len(path)
-            if (arc := widest(node)) is None:
+            if (onward := widest(node)) is None:
                 remove(path[-1:])
                 break
-            path.append(arc)
+            path.append(onward)
         else:
             paths.append((remove(path), path))
     return paths

@@ -23,7 +23,7 @@ MOST_ARCS_ALL_FORCED = 30_000
 IDLE_STEPS = 9
 NODES_WHEN_ONLY_A_GUIDE = 100
 SHARES_OF_FLEET_HOURS = (0.8, 0.6, 0.45)
-"""Windows keep vehicles idle. If a large network's frequencies fit no timetable, these shares of its hours are tried."""
+"""Windows keep vehicles idle. If the frequencies fit no timetable, these shares of the hours are tried."""
 
 
 @dataclass(frozen=True)

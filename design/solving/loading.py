@@ -34,7 +34,7 @@ def load(instance: Instance, untimed: Draft) -> Draft:
         demand = [untimed.parts[number].demand for _, number, _ in riders]
         sizes = share * demands.weight[demand] / payload[option], share * demands.volume[demand] / volume[option]
         departing = (table.hold == option) & (table.stage != PARKED)
-        vehicles = np.bincount(table.period[departing], table.count[departing])
+        vehicles = np.bincount(table.period[departing], table.count[departing]).astype(float)
         for rider, fraction, period in _fill(_bundles(*sizes, vehicles.sum()), *sizes, vehicles):
             _, number, position = riders[rider]
             boarding[number].setdefault(position, []).append((fraction, period))
@@ -66,7 +66,7 @@ def catching(instance: Instance, part: Part, periods: Iterable[int]) -> Part:
 
 
 def _bundles(weight: Floats, volume: Floats, vehicles: float) -> list[Bundle]:
-    """Sizes are in vehicles. Pair dense freight with bulky until each bundle's larger size adds up to no more than fit."""
+    """Sizes are in vehicles. Pair dense freight with bulky until the bundles, by their larger size, all fit."""
     left, surplus = np.ones(len(weight)), weight - volume
     excess = np.maximum(weight, volume).sum() - vehicles
     dense, bulky = list(np.flatnonzero(surplus > 0)), list(np.flatnonzero(surplus < 0))
@@ -74,7 +74,7 @@ def _bundles(weight: Floats, volume: Floats, vehicles: float) -> list[Bundle]:
     while excess > DUST and dense and bulky:
         pair = dense[-1], bulky[-1]
         saved = min(left[rider] * abs(surplus[rider]) for rider in pair)
-        bundles.append([(rider, saved / abs(surplus[rider])) for rider in pair])
+        bundles.append([(int(rider), saved / abs(surplus[rider])) for rider in pair])
         excess -= saved
         for queue, (rider, fraction) in zip((dense, bulky), bundles[-1], strict=True):
             left[rider] -= fraction
@@ -85,7 +85,7 @@ def _bundles(weight: Floats, volume: Floats, vehicles: float) -> list[Bundle]:
 
 
 def _fill(bundles: list[Bundle], weight: Floats, volume: Floats, vehicles: Floats) -> list[tuple[int, float, int]]:
-    """Pour the bundles into the departures in turn, giving (consignment, fraction, period). The last takes any rounding."""
+    """Pour the bundles into the departures in turn, the last taking any rounding: (consignment, fraction, period)."""
     periods = np.flatnonzero(vehicles)
     ends = np.append(np.cumsum(vehicles[periods])[:-1], np.inf)
     poured, level = [], 0.0

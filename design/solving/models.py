@@ -91,7 +91,7 @@ def frequency_formulation(instance: Instance, routes: Routes, usable: Flags) -> 
 
 
 def timetable_formulation(instance: Instance, routes: Routes, usable: Flags, legs: Flags) -> Formulation:
-    flows = freight.untimed_arcs(instance, routes, _on_options(routes, usable, legs.any(axis=1)))
+    flows = freight.untimed_arcs(instance, routes, _on_options(routes, usable, vehicles.running(legs)))
     return Formulation(Network(instance, routes, vehicles.timed_arcs(instance, legs), flows))
 
 
@@ -99,7 +99,9 @@ def time_space_formulation(
     instance: Instance, routes: Routes, usable: Flags, legs: Flags, *, compact: bool = True, empty_runs: bool = False
 ) -> Formulation:
     """With `compact`, hired vehicles that could only run empty are left out as well, unless `empty_runs`."""
-    flows = freight.timed_arcs(instance, routes, _on_options(routes, usable, legs.any(axis=1)), legs, compact=compact)
+    flows = freight.timed_arcs(
+        instance, routes, _on_options(routes, usable, vehicles.running(legs)), legs, compact=compact
+    )
     if compact and not empty_runs:
         moves = flows.kind == freight.MOVE
         wanted = np.zeros_like(legs)
@@ -110,7 +112,7 @@ def time_space_formulation(
 
 def time_space_size(instance: Instance, routes: Routes, usable: Flags, legs: Flags, *, compact: bool = True) -> int:
     """About how many variables `time_space_formulation` would have."""
-    usable = _on_options(routes, usable, legs.any(axis=1))
+    usable = _on_options(routes, usable, vehicles.running(legs))
     flows = freight.count_timed_arcs(instance, routes, usable, legs, compact=compact)
     optional = _runs_only_loaded(instance)[:, None] & compact
     hired = min(flows, vehicles.count_timed_arcs(instance, legs & optional))

@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from design.model.instance import Floats
+from design.model.instance import Floats, Ints
 from design.solving.milp import Milp
 
 WORKER = Path(__file__).with_name("worker.py")
@@ -37,6 +37,7 @@ class Effort:
     cutoff: stop a linear programme once it is known to be no better than this.
     start, basis: a solution to start from, or the basis of a similar linear programme.
     nudge: costs to add to a linear programme for a first pass only.
+    dive: after a linear programme, round the columns ranked 2 and then those ranked 1, solving again each time.
     tuning: options.
     """
 
@@ -49,6 +50,7 @@ class Effort:
     start: Floats | None = None
     basis: object = None
     nudge: Floats | None = None
+    dive: Ints | None = None
     tuning: dict[str, Any] = field(default_factory=dict)
 
 

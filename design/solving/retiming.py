@@ -71,7 +71,7 @@ def retime(instance: Instance, draft: Draft, until: float) -> Draft:
             break
     merged, arc = np.unique(np.stack([moves.stage, moves.hold, start[leg]]), axis=1, return_inverse=True)
     count = np.bincount(arc.ravel(), moves.count).astype(np.int64)
-    timetable = tours.with_parking(instance, Timetable(*merged, count))
+    timetable = tours.with_parking(instance, Timetable(merged[0], merged[1], merged[2], count))
     if timetable is None:
         return draft
     leaves = iter(start[links.after].tolist())  # one connection for each move of each part, in order
@@ -92,7 +92,8 @@ def _connections(instance: Instance, draft: Draft, slots: Ints) -> _Connections:
             gap += 0 if kind == WAIT else duration
             now += duration
     table = np.array(rows).reshape(-1, 4).T
-    return _Connections(*table[:3].astype(np.int64), table[3])
+    befores, afters, gaps = table[:3].astype(np.int64)
+    return _Connections(befores, afters, gaps, table[3])
 
 
 class _Depot:

@@ -79,7 +79,7 @@ class Run:
         return self.wait(self.submit(milp, effort))
 
     def finish(self, milp: Milp, until: float = np.inf, **effort: Any) -> Result:
-        """A short solve on the way from a solution to a plan, which goes ahead even when the search has been stopped."""
+        """A short solve on the way from a solution to a plan, which goes ahead even after Ctrl-C."""
         job = self.pool.submit(milp, Effort(min(until, self.finish_by), **effort))
 
         def meanwhile() -> None:

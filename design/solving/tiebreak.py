@@ -63,7 +63,7 @@ def break_ties(search: Search) -> bool:
         timespace.search_whole(search)
     elif proved and others is not None:
         search.bound = search.value
-    return proved
+    return proved and not large
 
 
 def _trim(search: Search) -> None:

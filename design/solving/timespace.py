@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from design.model.instance import Flags, Floats
-from design.model.vehicles import PARKED
+from design.model.instance import Flags, Floats, Ints
+from design.model.vehicles import PARKED, VehicleArcs
 from design.solving import neighbourhoods, tuning
 from design.solving.branching import Tree
 from design.solving.draft import Draft
+from design.solving.milp import Milp
 from design.solving.models import (
     Model,
     can_build,
@@ -22,16 +23,18 @@ from design.solving.models import (
     time_space_formulation,
     time_space_size,
 )
-from design.solving.pool import Effort
+from design.solving.pool import Effort, Result
 from design.solving.run import Search
 from design.solving.walk import Walk
 
 SMALL = 5_000
 """A model with fewer variables is solved whole, with no need for heuristics or restricted forms first."""
-MOST_VARIABLES_TO_PROVE = 80_000
-"""Beyond this the relaxation alone takes minutes, so a search that has a plan first walks for as long as it helps."""
+MOST_VARIABLES_TO_PROVE = 30_000
+"""Beyond this the relaxation alone takes long, so a search that has a plan first walks for as long as it helps."""
 IDLE_STEPS_BEFORE_PROOF = 24
 ROUNDING_NODES = 200
+ROUNDING_ROUNDS = 40
+SECONDS_BEFORE_DIVING = 1.0
 
 
 def build(search: Search, usable: Flags, runs: Floats | None = None) -> Model | None:
@@ -80,6 +83,13 @@ def search_part(search: Search, usable: Flags, share: float, runs: Floats | None
     return inner.settled
 
 
+def diving_order(milp: Milp, y: Ints, arcs: VehicleArcs) -> Ints:
+    """Departures are rounded first; parked vehicles and other integers mostly follow from them."""
+    rank = milp.integer.astype(np.int64)
+    rank[y[arcs.stage != PARKED]] = 2
+    return rank
+
+
 class Descent:
     """One search of one model. Making it starts the relaxation, so other work can be done before `finish`."""
 
@@ -87,6 +97,7 @@ class Descent:
         """`serves` is the search that a restricted one works for: progress gives that one's bound."""
         self.search, self.model, self.serves = search, model, serves
         self._large = len(model.milp.cost) > MOST_VARIABLES_TO_PROVE
+        self._tight = bool(search.goal.time) and len(model.milp.cost) > SMALL
         self._tree = None if self._large and search.best else Tree(search, model)
         self._known: tuple[Draft | None, Floats | None] = None, None
 
@@ -110,26 +121,30 @@ class Descent:
         root = tree.root.stop() if search.settled else search.run.wait(tree.root)
         search.learn(root)
         if root.status == "optimal" and root.x is not None and not search.over:
-            self._round(root.x)
-            if search.goal.time and len(self.model.milp.cost) > SMALL and not search.over:
+            self._round(tree.relaxation, root)
+            if self._tight and not search.over:
                 tree.branch(root, self._round)
 
-    def _round(self, relaxed: Floats) -> None:
-        """Offer the best plan among the departures that a relaxed solution makes any use of.
-
-        If there is none, the departures of the plan in hand are added.
-        """
-        search, model = self.search, self.model
-        used = (relaxed[model.y] > neighbourhoods.USED) | (model.network.vehicles.stage == PARKED)
-        choices = [used] if search.best is None else [used, used | (search.best.timetable.on(model.network) > 0)]
-        for allowed in choices:
-            milp, free, found = model.with_vehicles(np.zeros(len(used)), ~allowed)
-            effort = Effort(search.share(0.6), search.gap, ROUNDING_NODES, target=search.target, tuning=tuning.QUICK)
-            result = search.run.solve(milp, effort)
-            if result.x is not None:
-                found[free] = result.x
-                self._offer(polish(search.run, model, replace(result, x=found)))
-                return
+    def _round(self, relaxation: Milp, solved: Result) -> None:
+        """Offer the best plan among the departures that a relaxed solution uses or, if that is hard, a dive's."""
+        search, model, run = self.search, self.model, self.search.run
+        assert solved.x is not None
+        used = (solved.x[model.y] > neighbourhoods.USED) | (model.network.vehicles.stage == PARKED)
+        milp, free, found = model.with_vehicles(np.zeros(len(used)), ~used)
+        effort = Effort(search.share(0.6), search.gap, ROUNDING_NODES, target=search.target, tuning=tuning.QUICK)
+        diving = self._tight and solved.basis is not None
+        job, dive = run.submit(milp, replace(effort, rounds=ROUNDING_ROUNDS) if diving else effort), None
+        if diving and not (job.ends_within(SECONDS_BEFORE_DIVING) and job.result.status == "optimal"):
+            order = diving_order(model.milp, model.y, model.network.vehicles)
+            dive = run.submit(relaxation, Effort(search.until, basis=solved.basis, dive=order, tuning=tuning.SIMPLEX))
+        result = run.wait(job)
+        if result.x is not None and milp.value(result.x) < search.value:
+            found[free] = result.x
+            self._offer(polish(run, model, replace(result, x=found)))
+        if dive is not None and (result.status == "optimal" or search.settled):
+            dive.stop()
+        elif dive is not None:
+            self._offer(polish(run, model, replace(run.wait(dive), status="optimal")))
 
     def _prove(self) -> None:
         """The solver's own branch and bound, with a walk beside it where there is a solution to walk from."""

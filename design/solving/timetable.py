@@ -40,7 +40,7 @@ def link_steps(run: Run, draft: Draft) -> Flags:
 
 
 def place(search: Search, untimed: Draft) -> Draft | None:
-    """Give times to the vehicles of a frequency model's draft: in simple tours if they fit, else by the timetable model."""
+    """Give times to a frequency model's runs: in simple tours if they fit, else by the timetable model."""
     run, instance = search.run, search.run.instance
     if chained := tours.chain(instance, untimed.timetable):
         return replace(untimed, timetable=chained)
@@ -64,7 +64,7 @@ def carry(search: Search, placed: Draft) -> None:
     if not run.instance.freight_can_wait:
         size = time_space_size(run.instance, run.routes, run.routes.usable, placed.timetable.legs(run.instance))
         usable = run.routes.usable if size <= MOST_VARIABLES_FOR_ANY_ROUTE else link_steps(run, placed)
-        _route_afresh(search, placed.timetable, usable)
+        route_afresh(search, placed.timetable, usable)
         return
     loaded = loading.load(run.instance, placed)
     if np.isfinite(search.goal.max_time) and retiming.applies(run.instance):
@@ -80,10 +80,11 @@ def shorten_waits(search: Search) -> None:
     ):
         before = search.value
         search.offer(retiming.retime(run.instance, search.best, search.until))
-        _route_afresh(search, search.best.timetable, search.best.steps(run.routes))
+        route_afresh(search, search.best.timetable, search.best.steps(run.routes))
 
 
-def _route_afresh(search: Search, timetable: Timetable, usable: Flags) -> None:
+def route_afresh(search: Search, timetable: Timetable, usable: Flags) -> None:
+    """Offer the best routing of the freight on a timetable, over the usable steps."""
     run, legs = search.run, timetable.legs(search.run.instance)
     if can_build(search, time_space_size(run.instance, run.routes, usable, legs)):
         model = compile_model(time_space_formulation(run.instance, run.routes, usable, legs), search.goal)

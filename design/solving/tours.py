@@ -1,4 +1,4 @@
-"""A timetable without a solver: chain each fleet's runs into closed tours, and send each run off as soon as it may go."""
+"""A timetable without a solver: chain each fleet's runs into closed tours, each leaving as soon as it may."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ class _Run:
 
 
 def chain(instance: Instance, counts: Timetable) -> Timetable | None:
-    """Give times to untimed counts, keeping their options. None if the result breaks a parking ban or a fleet's size."""
+    """Give times to untimed counts, keeping their options. None if that breaks a parking ban or a fleet's size."""
     if counts.count.sum() > MOST_RUNS:
         return None
     runs = _runs(instance, counts)
@@ -44,7 +44,7 @@ def chain(instance: Instance, counts: Timetable) -> Timetable | None:
             time = (start + run.duration) % instance.periods
     legs = [np.stack([run.stages, run.options, (start + run.offsets) % instance.periods]) for run, start in timed]
     distinct, count = np.unique(np.concatenate([np.zeros((3, 0), np.int64), *legs], axis=1), axis=1, return_counts=True)
-    return with_parking(instance, Timetable(*distinct, count))
+    return with_parking(instance, Timetable(distinct[0], distinct[1], distinct[2], count))
 
 
 def net_arrivals(instance: Instance, moves: Timetable) -> Ints:

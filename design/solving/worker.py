@@ -59,6 +59,8 @@ def run_highs(task: Task, send: Callable[[Report], None]) -> Report:
         report["x"] = np.array(solution.col_value)
     if report["status"] in ("optimal", "limit") and not linear:
         report["bound"] = info.mip_dual_bound
+    elif report["status"] == "optimal" and task["dive"] is not None:
+        report = {"status": "limit", "bound": info.objective_function_value, "x": _dive(highs, task)}
     elif report["status"] == "optimal":
         report |= {"x": np.array(solution.col_value), "bound": info.objective_function_value}
         if task["tuning"].get("presolve") == "off":
@@ -107,6 +109,38 @@ def _follow(highs: Any, most_rounds: int | None, send: Callable[[Report], None])
 
     highs.cbMipImprovingSolution.subscribe(on_solution)
     highs.cbMipInterrupt.subscribe(on_round)
+
+
+def _dive(highs: Any, task: Task) -> Any:
+    """From a solved relaxation, round up the columns nearest a whole number and solve again until none is left.
+
+    `dive` ranks the columns: those marked 2 are made whole before those marked 1. None if it comes to a dead end.
+    """
+    lower, upper, rank = task["lower"].copy(), task["upper"].copy(), task["dive"]
+
+    def holds(columns: Any, least: Any, most: Any) -> bool:
+        highs.changeColsBounds(len(columns), columns, least, most)
+        highs.run()
+        if highs.getModelStatus().name == "kOptimal":
+            lower[columns], upper[columns] = least, most
+            return True
+        highs.changeColsBounds(len(columns), columns, lower[columns], upper[columns])
+        return False
+
+    while True:
+        x = np.array(highs.getSolution().col_value)
+        part = (x - np.floor(x + 1e-6)) * (rank > 0)
+        fractional = part > 1e-6
+        if not fractional.any():
+            return x
+        part *= fractional & (rank == rank[fractional].max())
+        nearest, sure = np.array([part.argmax()], dtype=np.int32), np.flatnonzero(part >= 0.8).astype(np.int32)
+        if not (
+            (len(sure) > 1 and holds(sure, np.ceil(x[sure]), upper[sure]))
+            or holds(nearest, np.ceil(x[nearest]), upper[nearest])
+            or holds(nearest, lower[nearest], np.floor(x[nearest]))
+        ):
+            return None
 
 
 def _second_opinion(highs: Any, verdict: str, seconds: float) -> str:
