@@ -1,5 +1,6 @@
 """Fixtures for the whole suite."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -7,6 +8,26 @@ from pathlib import Path
 import pytest
 
 REFERENCE = Path(__file__).resolve().parents[2] / "shared"
+
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or every process that a test starts compiles the packages again
+
+
+@pytest.fixture(scope="module")
+def _warm_solvers():
+    """Share solver processes between a module's solves, most of which take less time than starting one."""
+    from design.solving.pool import Pool
+
+    pools = {}
+
+    class KeptPool(Pool):
+        def close(self):
+            self.stop_jobs()
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("design.solving.solve.Pool", lambda solver: pools.setdefault(solver, KeptPool(solver)))
+        yield
+    for pool in pools.values():
+        Pool.close(pool)
 
 
 @pytest.fixture(scope="session")

@@ -7,7 +7,10 @@ import pytest
 import design
 from tests.support_design import canad, ctsnd, expected_rows, reference_values
 
-pytestmark = pytest.mark.filterwarnings("ignore::emissions.errors.GreenfreightWarning")
+pytestmark = [
+    pytest.mark.usefixtures("_warm_solvers"),
+    pytest.mark.filterwarnings("ignore::emissions.errors.GreenfreightWarning"),
+]
 
 CORRIDORS = [f"corridor/{demands}_{number}" for demands in (5, 10, 15, 40) for number in range(1, 6)]
 AWKWARD = [f"awkward/{number:02}" for number in range(1, 33) if number not in (3, 13, 30)]

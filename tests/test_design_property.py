@@ -5,7 +5,10 @@ import pytest
 import design
 from tests.support_design import random_scenario
 
-pytestmark = pytest.mark.filterwarnings("ignore::emissions.errors.GreenfreightWarning")
+pytestmark = [
+    pytest.mark.usefixtures("_warm_solvers"),
+    pytest.mark.filterwarnings("ignore::emissions.errors.GreenfreightWarning"),
+]
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -7,7 +7,10 @@ import pytest
 import design
 from tests.support_design import DEMAND_HEADER, LINK_HEADER, scenario
 
-pytestmark = pytest.mark.filterwarnings("ignore::emissions.errors.GreenfreightWarning")
+pytestmark = [
+    pytest.mark.usefixtures("_warm_solvers"),
+    pytest.mark.filterwarnings("ignore::emissions.errors.GreenfreightWarning"),
+]
 
 WINDOWED = f"{LINK_HEADER},depart_from [h],depart_until [h]"
 TWO_FLEETS = "fleet,vehicles,payload [t] | truck,2,20 | train,1,100"

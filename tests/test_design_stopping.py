@@ -20,7 +20,7 @@ worker = runpy.run_path({worker!r})
 honest = worker["run_highs"]
 
 def faulty(task, send):
-    report = honest(task, send)
+    report = honest(task, lambda _: None)
     if len(task["cost"]) > {larger_than}:
         if {reports} and "x" in report:
             send({{"status": "running", "x": report["x"]}})

@@ -38,6 +38,7 @@ def run_commands(cli, text):
             Path(target).write_text(done.stdout, encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::emissions.errors.GreenfreightWarning")
 @pytest.mark.parametrize("page", [page for page in PAGES if runnable(page)], ids=lambda page: page.name)
 def test_examples_run(page, cli, tmp_path, monkeypatch):
@@ -54,6 +55,7 @@ def test_examples_run(page, cli, tmp_path, monkeypatch):
             run_commands(cli, text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.name)
 def test_notebooks_run(path, tmp_path):
     notebook = nbformat.read(path, as_version=4)

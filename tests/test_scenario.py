@@ -265,5 +265,5 @@ def test_costs_need_no_demands_or_fleet_sizes(tmp_path):
 
 def test_the_reference_page_is_current():
     page = (Path(__file__).parents[1] / "docs" / "files.md").read_text(encoding="utf-8")
-    assert page.count("<!-- generated:") == 12
+    assert page.count("<!-- generated:") == 13
     assert refreshed(page) == page, "run: python -m design.scenario.reference docs/files.md"

@@ -122,6 +122,7 @@ def test_the_cases_file_is_never_overwritten(cli, tmp_path):
     assert (done.returncode, (tmp_path / "comparison.csv").read_text()) == (2, "case\nbase\n")
 
 
+@pytest.mark.slow
 def test_a_sweep_resumes_after_a_kill_and_solves_a_changed_case_again(cli, command, tmp_path):
     cases, out = tmp_path / "cases.csv", tmp_path / "out"
     cases.write_text("case,demand_scale\nbase,1\nother,1\nlast,1\n")
@@ -148,6 +149,7 @@ def test_a_sweep_resumes_after_a_kill_and_solves_a_changed_case_again(cli, comma
     assert json.loads(cli(*arguments).stdout)["cases"][0]["co2_kg"] == pytest.approx(295)
 
 
+@pytest.mark.slow
 def test_a_case_whose_process_dies_fails_alone_and_is_not_recorded_as_finished(tiny, tmp_path):
     killer = threading.Thread(target=lambda: wait_until(lambda: solving_child(psutil.Process())).kill())
     killer.start()

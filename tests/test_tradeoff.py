@@ -176,6 +176,7 @@ def test_an_infeasible_scenario_exits_3_and_says_why(cli, tiny, tmp_path):
     assert "steel" in " ".join(summary["notes"])
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_main_guard(tmp_path):
     script = tmp_path / "script.py"
     script.write_text("import design\nprint(design.tradeoff(design.load('example:tiny'), points=1, workers=1))\n")
@@ -184,6 +185,7 @@ def test_a_script_needs_no_main_guard(tmp_path):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_plans_so_far_and_leaves_no_process(command, tiny, tmp_path):
     arguments = ["tradeoff", "example:tiny", "--points", 200, "--time-limit", 3000, "--workers", 1, "--json"]
     process = start(

@@ -157,22 +157,29 @@ class Pool:
         self._jobs[job.process] = job
         return job
 
+    def stop_jobs(self) -> None:
+        for job in filter(None, self._jobs.values()):
+            job.stop()
+
     def close(self) -> None:
-        for process, job in self._jobs.items():
-            if job is not None:
-                job.stop()
-            process.kill()
-            process.wait()
-            for pipe in (process.stdin, process.stdout):
-                with contextlib.suppress(OSError):
-                    if pipe:
-                        pipe.close()
-        self._jobs.clear()
+        self.stop_jobs()
+        for process in list(self._jobs):
+            self._discard(process)
+
+    def _discard(self, process: subprocess.Popen[bytes]) -> None:
+        del self._jobs[process]
+        process.kill()
+        process.wait()
+        for pipe in filter(None, (process.stdin, process.stdout)):
+            with contextlib.suppress(OSError):
+                pipe.close()
 
     def _idle_process(self) -> subprocess.Popen[bytes]:
-        for process, job in self._jobs.items():
-            if (job is None or job.done) and process.poll() is None:
-                return process
+        for process, job in list(self._jobs.items()):
+            if job is None or job.done:
+                if process.poll() is None:
+                    return process
+                self._discard(process)
         process = subprocess.Popen(
             [sys.executable, "-P", str(WORKER)],
             stdin=subprocess.PIPE,
