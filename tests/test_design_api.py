@@ -11,7 +11,7 @@ import pytest
 import design
 from design.solving import models
 from emissions import InputError
-from tests.support_design import DEMAND_HEADER, scenario, table
+from tests.support_design import DEMAND_HEADER, LINK_HEADER, scenario, table
 
 
 @pytest.fixture(scope="module")
@@ -123,6 +123,13 @@ def test_a_model_too_large_is_not_built_and_is_not_called_infeasible(tiny, monke
     plan = design.solve(tiny, method="paper")
     assert plan.status == "no_solution"
     assert "was not built" in plan.notes[0]
+
+
+def test_a_scenario_too_large_for_memory_is_refused():
+    links = " | ".join(f"truck,A,T{number},1,1,1" for number in range(1100))
+    case = scenario("100000 h", "1 h", links=f"{LINK_HEADER} | truck,A,B,1,1,1 | {links}")
+    with pytest.raises(InputError, match=r"too large to design.*longer period"):
+        design.solve(case)
 
 
 def test_the_same_input_gives_the_same_plan():

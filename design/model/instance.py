@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from design.scenario import stops
+from emissions.errors import Fault, InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,6 +25,8 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Key = TypeVar("Key")
 
+MOST_ROW_PERIODS = 200_000_000
+MOST_DEMAND_STEPS = 20_000_000
 ROUNDING = 1e-9
 """A time this close to a whole number of periods counts as that number."""
 
@@ -158,6 +162,7 @@ def from_scenario(scenario: Scenario) -> Instance:
     link_index = _index(zip(rows["fleet"], rows["from"], rows["to"], strict=True))
     place_index = _index((end, fleet) for fleet, *ends in link_index for end in ends)
     terminal_index = _index([*(end for end, _ in place_index), *scenario.demands["from"], *scenario.demands["to"]])
+    _refuse_if_too_large(scenario, [terminal for terminal, _ in place_index])
     row_link = _ints([link_index[key] for key in zip(rows["fleet"], rows["from"], rows["to"], strict=True)])
     most = np.full(len(link_index), np.inf)
     np.minimum.at(most, row_link, _column(rows, "max_departures", np.inf))
@@ -179,6 +184,32 @@ def from_scenario(scenario: Scenario) -> Instance:
         transfers=_transfers(scenario, place_index),
         demands=_demands(scenario, terminal_index),
     )
+
+
+def _refuse_if_too_large(scenario: Scenario, places: list[str]) -> None:
+    """Stop before making arrays that would not fit in memory. `places` names a terminal once for each fleet there."""
+    steps = len(scenario.links) + sum(fleets**2 for fleets in Counter(places).values())
+    timed_rows = len(scenario.links) + len(scenario.restrictions) + len(places)
+    sizes = [
+        (
+            "rows of links and restrictions × periods",
+            timed_rows * scenario.periods,
+            MOST_ROW_PERIODS,
+            "Use a longer period.",
+        ),
+        (
+            "demands × links and transfers",
+            len(scenario.demands) * steps,
+            MOST_DEMAND_STEPS,
+            "Merge demands, or use fewer links.",
+        ),
+    ]
+    if faults := [
+        Fault(f"the scenario is too large to design: {what} is {size:,}, over the limit of {most:,}", remedy=remedy)
+        for what, size, most, remedy in sizes
+        if size > most
+    ]:
+        raise InputError(faults)
 
 
 def _index(keys: Iterable[Key]) -> dict[Key, int]:

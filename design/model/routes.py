@@ -10,6 +10,9 @@ from scipy.sparse.csgraph import dijkstra
 
 from design.model.instance import Flags, Floats, Instance, Ints
 
+MOST_STEPS_TO_PRUNE = 1_000_000
+"""Pruning cannot be interrupted, and takes some seconds at this size."""
+
 
 @dataclass(frozen=True)
 class Routes:
@@ -50,7 +53,7 @@ def find_routes(instance: Instance, *, drop_detours: bool) -> Routes:
     quickest = earliest[:, tail] + duration + to_go[:, head]
     usable = served & np.isfinite(quickest) & (quickest <= demands.deadline[:, None])
     usable &= no_return(instance, tail, head)
-    if drop_detours:
+    if drop_detours and usable.sum() <= MOST_STEPS_TO_PRUNE:
         _drop_detours(instance, tail, head, usable)
     tonne_cost = np.concatenate([options.tonne_cost, transfers.tonne_cost])
     full_load_cost = np.concatenate([options.tonne_cost + options.empty_cost / options.payload, transfers.tonne_cost])

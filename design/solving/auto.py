@@ -9,7 +9,7 @@ from design.model.routes import detours, least_to_deliver
 from design.solving import timespace, timetable
 from design.solving.capped import seek_within_time_cap
 from design.solving.frequencies import Frequencies, search_frequencies
-from design.solving.models import can_build, compile_model, polish, timetable_formulation
+from design.solving.models import can_build, compile_model, note_too_large, polish, timetable_formulation
 from design.solving.pool import Effort
 from design.solving.run import Search
 from design.solving.sketch import sketch
@@ -66,7 +66,8 @@ def _search_timetables(search: Search) -> None:
     """Where freight can wait, the timetable model is exact, and far smaller than the time-space model."""
     run, legs = search.run, search.run.instance.options.open
     search.announce("timetable")
-    if not can_build(search, vehicles.count_timed_arcs(run.instance, legs) + int(run.routes.usable.sum())):
+    if not can_build(search, size := vehicles.count_timed_arcs(run.instance, legs) + int(run.routes.usable.sum())):
+        note_too_large(search, size, "The timetable model")
         return
     formulation = timetable_formulation(run.instance, run.routes, run.routes.usable, legs)
     model = compile_model(formulation, search.goal, formulation.counting())

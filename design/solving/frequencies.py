@@ -13,7 +13,7 @@ from design.model.freight import START
 from design.model.instance import Flags, Floats
 from design.model.routes import detours
 from design.solving import neighbourhoods, timetable, tuning
-from design.solving.models import Model, can_build, compile_model, frequency_formulation, polish
+from design.solving.models import Model, can_build, compile_model, frequency_formulation, note_too_large, polish
 from design.solving.pool import Effort, Result
 from design.solving.run import Search, relative_gap
 from design.solving.walk import Walk
@@ -41,7 +41,8 @@ class Frequencies:
 def search_frequencies(search: Search) -> Frequencies | None:
     """Raise the search's bound, and offer it the best plan that the frequencies give."""
     run = search.run
-    if not can_build(search, int(run.routes.usable.sum())):
+    if not can_build(search, size := int(run.routes.usable.sum())):
+        note_too_large(search, size, "The frequency model", "Merging demands makes it smaller.")
         return None
     model = _model(search)
     decisive = run.instance.freight_can_wait and search.goal.ignores_time

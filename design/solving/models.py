@@ -129,12 +129,17 @@ def can_build(search: Search, variables: int) -> bool:
     return fits(variables, search.seconds_left / 3)
 
 
-def note_too_large(search: Search, variables: int) -> None:
+def note_too_large(
+    search: Search,
+    variables: int,
+    model: str = "The whole time-space model",
+    remedy: str = "A longer period makes it smaller.",
+) -> None:
     if variables > MOST_VARIABLES:
         search.run.too_large = True
         search.run.note(
-            f"The whole time-space model would have about {variables:,} variables, over the limit of "
-            f"{MOST_VARIABLES:,} that keeps it in memory, so it was not built. A longer period makes it smaller."
+            f"{model} would have about {variables:,} variables, over the limit of {MOST_VARIABLES:,} that keeps it "
+            f"in memory, so it was not built. {remedy}"
         )
 
 

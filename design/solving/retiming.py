@@ -50,12 +50,13 @@ def retime(instance: Instance, draft: Draft, until: float) -> Draft:
     through = ~(instance.stages.first & instance.stages.last)[moves.stage]
     movable = np.setdiff1d(np.arange(len(slots)), leg[through])
     links = _connections(instance, draft, slots)
-    feeding, fed = ([np.flatnonzero(end == number) for number in movable] for end in (links.after, links.before))
+    feeding, fed = (_grouped(end, len(start)) for end in (links.after, links.before))
     depot = _Depot(instance, moves)
     vehicles, every = np.bincount(leg, moves.count).astype(np.int64), np.arange(periods)[:, None]
     for _ in range(SWEEPS):
         before = start.copy()
-        for number, inward, onward in zip(movable, feeding, fed, strict=True):
+        for number in movable:
+            inward, onward = feeding[number], fed[number]
             waits = ((every - start[links.before[inward]] - links.gap[inward]) % periods) @ links.value[inward]
             waits += (
                 ONWARD_WEIGHT
@@ -77,6 +78,11 @@ def retime(instance: Instance, draft: Draft, until: float) -> Draft:
     leaves = iter(start[links.after].tolist())  # one connection for each move of each part, in order
     parts = [loading.catching(instance, part, leaves) for part in draft.parts]
     return loading.with_parts(instance, replace(draft, timetable=timetable), parts)
+
+
+def _grouped(group: Ints, groups: int) -> list[Ints]:
+    """The positions of each group's members."""
+    return np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group, minlength=groups)))
 
 
 def _connections(instance: Instance, draft: Draft, slots: Ints) -> _Connections:

@@ -32,7 +32,7 @@ class Cluster:
         try:
             import distributed
         except ImportError:
-            remedy = 'Install it with: pip install "greenfreight[dask]".'
+            remedy = 'Install the extra greenfreight[dask]: pip install ".[dask]" in the repository.'
             raise _refusal(address, "needs Dask, which is not installed", remedy) from None
         try:
             self._client = distributed.Client(address, timeout=PATIENCE_SECONDS, set_as_default=False)

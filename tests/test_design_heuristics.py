@@ -1,0 +1,65 @@
+"""The stages that only larger networks reach."""
+
+import numpy as np
+import pytest
+
+import design
+from design.solving import frequencies, timespace
+from tests.support_design import DEMAND_HEADER, LINK_HEADER, random_scenario, scenario
+
+pytestmark = [
+    pytest.mark.usefixtures("_warm_solvers"),
+    pytest.mark.filterwarnings("ignore::emissions.errors.GreenfreightWarning"),
+]
+
+
+def test_dense_and_bulky_freight_share_vehicles_that_are_full_both_ways():
+    """40 t and 100 m³ in all fill two trucks of 20 t and 50 m³ only if each takes half of both demands."""
+    demands = f"{DEMAND_HEADER},volume [m^3] | lead,A,B,0,30,10 | foam,A,B,0,10,90"
+    fleets = "fleet,vehicles,payload [t],volume [m^3] | truck,1,20,50"
+    plan = design.solve(scenario(fleets=fleets, demands=demands), tiebreak=False)
+    assert plan.co2_kg == pytest.approx(4 * 100 + 2 * 40)
+    assert plan.itineraries["share"].to_numpy() == pytest.approx(0.5)
+
+
+def test_frequencies_that_fit_the_hours_but_no_timetable():
+    """One truck has the hours for both loads, but can leave only once a day; the dear van takes the other."""
+    links = (
+        f"{LINK_HEADER},depart_from [h],depart_until [h] | truck,A,B,4,10,0,0,2 | truck,B,A,4,10,0,, | van,A,B,4,90,0,,"
+    )
+    fleets = "fleet,vehicles,payload [t],hired | truck,1,20,no | van,,20,yes"
+    plan = design.solve(scenario(fleets=fleets, links=links, demands=f"{DEMAND_HEADER} | d,A,B,0,40"))
+    assert (plan.status, plan.co2_kg) == ("optimal", pytest.approx(110))
+
+
+@pytest.mark.parametrize("seed", range(100, 112))
+def test_the_large_network_stages_reach_the_same_optimum(seed, monkeypatch):
+    """With the size thresholds at zero, small networks go through rounding, walks, dives, sketches and branching."""
+    case = random_scenario(seed)
+    options = [{}, {"objective": "time"}, {"carbon_price": "900 EUR/t"}][seed % 3] | {"gap": 0, "tiebreak": False}
+    expected = design.solve(case, method="paper", **options)
+    monkeypatch.setattr(frequencies, "MOST_VARIABLES_WITHOUT_WALK", 0)
+    monkeypatch.setattr(frequencies, "MOST_ARCS_ALL_FORCED", 0)
+    monkeypatch.setattr(timespace, "SMALL", 0)
+    if seed % 2:
+        monkeypatch.setattr(timespace, "MOST_VARIABLES_TO_PROVE", 0)
+    plan = design.solve(case, **options)
+    assert plan.status == expected.status
+    assert plan.bound == (pytest.approx(expected.bound, rel=1e-5) if expected.found else None)
+
+
+def test_a_cap_on_time_that_the_cleanest_plan_meets_costs_nothing():
+    """A separate implementation gives 9,341.513 kg at a time value of 147,400, and no plan below 103,920."""
+    corridor = design.load("example:corridor-5_1")
+    plan = design.solve(corridor, max_time_value=150_000, tiebreak=False)
+    assert (plan.status, plan.co2_kg) == ("optimal", pytest.approx(9341.513, rel=1e-4))
+    assert plan.time_value <= 150_000
+    assert design.solve(corridor, max_time_value=103_000).status == "infeasible"
+
+
+def test_a_loose_gap_ends_the_search_of_a_region_repeatably(shared):
+    region = design.load(shared / "scenarios" / "region" / "10_30")
+    first, second = (design.solve(region, gap=0.05, tiebreak=False) for _ in range(2))
+    assert first.status == "optimal"
+    assert first.bound <= 28082.5 <= first.co2_kg <= first.bound / 0.95
+    assert np.array_equal(first.departures["depart [h]"], second.departures["depart [h]"])
