@@ -155,8 +155,8 @@ def _by_physics(links: Rows, fleet: Fleet, moves: Moves, rows: np.ndarray) -> tu
     loads_kg = np.stack([np.zeros(len(rows)), moves.payload_t[rows] * 1000])
     kwh = np.zeros_like(loads_kg)
     steady = moves.method[rows] == Method.STEADY
-    metres, seconds = moves.distance_km[rows[steady]] * 1000, moves.running_h[rows[steady]] * 3600
     with np.errstate(all="ignore"):  # a row with no speed, or with absurd figures, gets a fault of its own
+        metres, seconds = moves.distance_km[rows[steady]] * 1000, moves.running_h[rows[steady]] * 3600
         speed = np.divide(metres, seconds, out=np.zeros_like(metres), where=seconds > 0)
         kwh[:, steady] = steady_kwh(fleet.vehicle, loads_kg[:, steady], metres, speed, moves.climb_m[rows[steady]])
         for code, within in groups(moves.trace[rows], ~steady):

@@ -105,7 +105,7 @@ def check_steady(links: Rows, moves: Moves, rows: np.ndarray) -> None:
     km, hours = moves.distance_km, moves.running_h
     links.refuse_blank(rows & np.isnan(hours), "duration", "but the costs need a speed", "Give a duration or a speed.")
     links.refuse(rows & (hours == 0) & (km > 0), "duration", "is zero, so there is no speed to compute the costs at")
-    steep = rows & (np.abs(moves.climb_m) > STEEPEST * km * 1000)
+    steep = rows & (np.abs(moves.climb_m) / 1000 > STEEPEST * km)
     links.refuse(steep, "climb", f"is more than {STEEPEST:.0%} of the distance", "Check the units of both.")
     links.caution(rows & (km > FASTEST_KMH * hours), f"the speed is above {FASTEST_KMH:g} km/h; check the units")
 

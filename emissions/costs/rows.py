@@ -24,9 +24,14 @@ def groups(codes: np.ndarray, mask: np.ndarray) -> Iterator[tuple[int, np.ndarra
     """Each code among the masked rows, with the positions of its rows."""
     positions = np.flatnonzero(mask)
     if len(positions):
-        positions = positions[np.argsort(codes[positions], kind="stable")]
+        positions = positions[np.argsort(_narrow(codes[positions]), kind="stable")]
         for group in np.split(positions, np.flatnonzero(np.diff(codes[positions])) + 1):
             yield int(codes[group[0]]), group
+
+
+def _narrow(codes: np.ndarray) -> np.ndarray:
+    """Small integers are sorted by counting, in a fraction of the time."""
+    return codes.astype(np.int16) if np.abs(codes).max() < 2**15 else codes
 
 
 class Rows:
@@ -73,7 +78,7 @@ class Rows:
         """A text column as codes into its distinct texts."""
         if not self.has(name):
             return np.zeros(len(self), dtype=np.intp), [""]
-        codes, texts = pd.factorize(self.series(name))
+        codes, texts = pd.factorize(np.asarray(self.series(name), dtype=object))
         return codes, list(texts)
 
     def has(self, name: str) -> bool:

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice, pairwise
 
 import numpy as np
+import pandas as pd
 
 from emissions.errors import Fault, InputError, warn
 from emissions.tables import limits
@@ -17,6 +18,8 @@ from emissions.tables.headers import Matcher
 
 DELIMITERS = ",;\t|"
 CHUNK_ROWS = 500
+REGULAR_CELLS = range(50_000, 10_000_000)
+"""Tables of this size are tried with the parser of pandas. It is quicker, but holds every column at once."""
 _LONG_LINE = 30_000
 _GLUE = "\0"  # a file that holds one was refused as binary
 _SEP_LINE = re.compile(rb'\s*"?sep=([^\r\n\w"])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORECASE)
@@ -108,12 +111,36 @@ class _Body:
         return _GLUE.join(self.chunks[position]).split(_GLUE) if self.count else []
 
 
+def _regular_columns(data: bytes, delimiter: str, matcher: Matcher) -> tuple[list[str], list[list[str]]] | None:
+    """The header and columns of a large table that starts at once, has no quotes, and has every cell in every row."""
+    if b'"' in data or data.count(b"\r") != data.count(b"\r\n") or _has_long_line(data, _LONG_LINE):
+        return None
+    first, second = islice(chain(_reader(_lines(data), delimiter), [[], []]), 2)
+    lines, width = data.count(b"\n") + (not data.endswith(b"\n")), len(first)
+    regular = 1 < width == len(second) <= limits.MAX_COLUMNS and delimiter in DELIMITERS
+    if not regular or lines * width not in REGULAR_CELLS or matcher.with_units(first, second):
+        return None
+    # In one piece, the parser refuses any row with too many cells, so with this many delimiters none has too few.
+    if data.count(delimiter.encode()) != lines * (width - 1):
+        return None
+    options = {"header": None, "dtype": object, "na_filter": False, "skip_blank_lines": False, "low_memory": False}
+    try:
+        table = pd.read_csv(io.BytesIO(data), sep=delimiter, skipinitialspace=True, **options)
+    except pd.errors.ParserError:
+        return None
+    return first, [table.pop(position).to_numpy()[1:].tolist() for position in range(width)]
+
+
 def text_grid(data: bytes, matcher: Matcher, label: str) -> Grid:
     """The table in UTF-8 text. Rows are numbered as a spreadsheet numbers them."""
     _check_limits(data, label)
     data = data.removesuffix(b"\x1a")
     delimiter, skipped = _find_header(data, matcher, label)
     check_size(label, cells=data.count(delimiter.encode()))
+    mark = "." if delimiter == "," else None
+    if not skipped and len(data) > REGULAR_CELLS.start and (regular := _regular_columns(data, delimiter, matcher)):
+        header, columns = regular
+        return Grid(header, np.arange(2, 2 + len(columns[0])), columns.__getitem__, 1, mark, True, [])
     end = "\uffff"  # comes back as a row of its own, unless a quote was left open
     reader = csv.reader(chain(_lines(data), [end]), delimiter=delimiter, skipinitialspace=True)
     row, rows = skipped + 1, list[list[str]]()
@@ -144,4 +171,4 @@ def text_grid(data: bytes, matcher: Matcher, label: str) -> Grid:
         remedy = "If a decimal comma split a number in two, write it with a point."
         warn(Fault("has more cells than the header", label, body.overlong[0], remedy=remedy))
     numbers = np.arange(skipped + 2, skipped + 2 + body.count)
-    return Grid(header, numbers, body.cells, skipped + 1, "." if delimiter == "," else None, True, body.faults)
+    return Grid(header, numbers, body.cells, skipped + 1, mark, True, body.faults)

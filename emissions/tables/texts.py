@@ -76,7 +76,8 @@ def read_texts(
         cells = [cell if isinstance(cell, Broken) else _unchecked(cell) for cell in cells]
         if any(isinstance(cell, Broken) for cell in cells):
             return _one_by_one(cells, column, saved_as_text)
-    distinct = dict(zip(cells, cells, strict=True))
+    distinct = dict.fromkeys(cells)
+    distinct = dict(zip(distinct, distinct, strict=True))
     if column.kind == "text" and not column.choices and _need_nothing(list(distinct)):
         shared = cells if len(distinct) == len(cells) else map(distinct.__getitem__, cells)  # equal names, one object
         return np.fromiter(shared, dtype=object, count=len(cells)), {}
