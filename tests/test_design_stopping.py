@@ -67,7 +67,7 @@ def test_a_crash_in_the_tiebreak_is_an_error_that_keeps_the_plan(faulty_solver, 
 def test_a_crash_before_any_plan(faulty_solver):
     faulty_solver("raise MemoryError('out of memory')", larger_than=0, reports=False)
     with pytest.raises(design.SolverError, match="out of memory") as caught:
-        design.solve(design.load("example:tiny"), tiebreak=False)
+        design.solve(design.load("example:tiny"), method="paper")
     assert caught.value.plan.status == "no_solution"
 
 

@@ -18,6 +18,7 @@ from design.solving.pool import Effort, Result
 from design.solving.run import Search, relative_gap
 from design.solving.walk import Walk
 
+MOST_VARIABLES_SOLVED_HERE = 500
 MOST_VARIABLES_WITHOUT_WALK = 1_000
 MOST_ARCS_ALL_FORCED = 30_000
 IDLE_STEPS = 9
@@ -82,7 +83,8 @@ def _realise(search: Search, model: Model, solution: Floats | None) -> bool:
 
 def _search_directly(search: Search, model: Model, decisive: bool) -> Floats | None:
     run = search.run
-    effort = Effort(search.share(0.85 if decisive else 0.3), search.gap, tuning=tuning.QUICK)
+    here = len(model.milp.cost) <= MOST_VARIABLES_SOLVED_HERE  # the first stage has no plan to lose
+    effort = Effort(search.share(0.85 if decisive else 0.3), search.gap, here=here, tuning=tuning.QUICK)
     job = run.submit(model.milp, effort if decisive else replace(effort, nodes=NODES_WHEN_ONLY_A_GUIDE))
     result = run.wait(job, model.milp if decisive else None)
     _learn(search, model, result)

@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from design.model.instance import Floats, Ints
+from design.solving import worker
 from design.solving.milp import Milp
 
 WORKER = Path(__file__).with_name("worker.py")
@@ -38,6 +39,7 @@ class Effort:
     start, basis: a solution to start from, or the basis of a similar linear programme.
     nudge: costs to add to a linear programme for a first pass only.
     dive: after a linear programme, round the columns ranked 2 and then those ranked 1, solving again each time.
+    here: solve in this process, which saves starting one but would not survive a crash.
     tuning: options.
     """
 
@@ -51,6 +53,7 @@ class Effort:
     basis: object = None
     nudge: Floats | None = None
     dive: Ints | None = None
+    here: bool = False
     tuning: dict[str, Any] = field(default_factory=dict)
 
 
@@ -84,7 +87,7 @@ class Job:
         self.result = result or Result()
         self.process: subprocess.Popen[bytes] | None = None
         self._finished = threading.Event()
-        self._stopped = False
+        self._halted = threading.Event()
         if result is not None:
             self._finished.set()
 
@@ -105,11 +108,25 @@ class Job:
         return self._finished.wait(min(seconds, max(self.until - time.monotonic(), 0)))
 
     def stop(self) -> Result:
-        if not self.done and self.process is not None:
-            self._stopped = True
-            self.process.kill()
+        if not self.done:
+            self._halted.set()
+            if self.process is not None:
+                self.process.kill()
             self._finished.wait()
         return self.result
+
+    def solve_here(self, task: dict[str, Any]) -> None:
+        """Solve a small integer model with HiGHS in this process; runs in a thread of its own."""
+
+        def take(report: dict[str, Any]) -> None:
+            self.result = replace(self.result, **report)
+
+        try:
+            take(worker.run_highs(task | {"halted": self._halted}, take))
+        except Exception as error:
+            take({"status": "error", "message": f"{type(error).__name__}: {error}"})
+        finally:
+            self._finished.set()
 
     def converse(self, process: subprocess.Popen[bytes], task: dict[str, Any]) -> None:
         """Send the task and follow the reports; runs in a thread of its own."""
@@ -123,7 +140,7 @@ class Job:
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             process.kill()
             ending = f"its process ended with code {process.wait()}, which can mean that memory ran out"
-            self.result = replace(self.result, status="limit" if self._stopped else "error", message=ending)
+            self.result = replace(self.result, status="limit" if self._halted.is_set() else "error", message=ending)
         finally:
             self._finished.set()
 
@@ -137,6 +154,7 @@ class Pool:
     def __init__(self, solver: str) -> None:
         self.solver = solver
         self._jobs: dict[subprocess.Popen[bytes], Job | None] = {}
+        self._here: Job | None = None
 
     def warm_up(self) -> None:
         """Start a process now, so that it is ready when the first model is."""
@@ -152,13 +170,17 @@ class Pool:
             return Job(effort.until, Result("limit"))
         task = as_task(milp) | vars(effort) | {"solver": self.solver, "seconds": seconds}
         job = Job(effort.until)
+        if effort.here and self.solver == "HIGHS" and milp.integer.any():
+            threading.Thread(target=job.solve_here, args=(task,), daemon=True).start()
+            self._here = job
+            return job
         job.process = self._idle_process()
         threading.Thread(target=job.converse, args=(job.process, task), daemon=True).start()
         self._jobs[job.process] = job
         return job
 
     def stop_jobs(self) -> None:
-        for job in filter(None, self._jobs.values()):
+        for job in filter(None, [*self._jobs.values(), self._here]):
             job.stop()
 
     def close(self) -> None:

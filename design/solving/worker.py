@@ -1,5 +1,7 @@
 """The solver process. It is run by its path and imports nothing of ours, so that it starts quickly.
 
+`run_highs` is also called in a thread of ours, for a model that takes less time to solve than a process to start.
+
 It reads pickled tasks from standard input. For each it writes pickled reports: any number with the status
 "running", for a better solution or bound, then one with its final status.
 """
@@ -38,7 +40,7 @@ def run_highs(task: Task, send: Callable[[Report], None]) -> Report:
     highs = _prepared(task)
     linear = not task["integer"].any()
     if not linear:
-        _follow(highs, task["rounds"], send)
+        _follow(highs, task, send)
     if task["nudge"] is not None:
         columns = np.arange(len(task["cost"]), dtype=np.int32)
         highs.changeColsCost(len(columns), columns, task["cost"] + task["nudge"])
@@ -92,7 +94,7 @@ def _prepared(task: Task) -> Any:
     return highs
 
 
-def _follow(highs: Any, most_rounds: int | None, send: Callable[[Report], None]) -> None:
+def _follow(highs: Any, task: Task, send: Callable[[Report], None]) -> None:
     """Pass on each better solution and, now and then, the bound, so that killing this process loses little."""
     last_sent, rounds = time.monotonic(), itertools.count()
 
@@ -101,8 +103,8 @@ def _follow(highs: Any, most_rounds: int | None, send: Callable[[Report], None])
 
     def on_round(event: Any) -> None:
         nonlocal last_sent
-        if most_rounds is not None:
-            event.interrupt(next(rounds) > most_rounds)
+        spent = task["rounds"] is not None and next(rounds) > task["rounds"]
+        event.interrupt(spent or ("halted" in task and task["halted"].is_set()))
         if time.monotonic() - last_sent > SECONDS_BETWEEN_BOUNDS:
             last_sent = time.monotonic()
             send({"status": "running", "bound": event.data_out.mip_dual_bound})

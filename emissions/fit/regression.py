@@ -165,8 +165,9 @@ def _deleted_residuals(
     score = np.sqrt(ratio(residual * miss, spread))
     score = np.where(testable[group] & (np.abs(miss) > SMALLEST_OUTLIER * np.abs(y - miss)), score, 0)
 
-    counts, index = np.unique(np.column_stack([link.n, freedom])[testable], axis=0, return_inverse=True)
+    _, first, index = np.unique((link.n + 1j * freedom)[testable], return_index=True, return_inverse=True)
+    trips, degrees = link.n[testable][first], freedom[testable][first]
     critical = np.full(size, np.inf)
     level = FALSE_ALARMS / 2 ** (turn + 1)  # halving, so that all the rounds together keep to the stated rate
-    critical[testable] = -stdtrit(counts[:, 1], level / (2 * counts[:, 0]))[index.ravel()]
+    critical[testable] = -stdtrit(degrees, level / (2 * trips))[index]
     return score, score > critical[group]

@@ -114,13 +114,14 @@ def _by_link(log: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray, pd.DataFrame]
     start, end = np.split(ends, 2)
     log = log.assign(fleet=fleet_names[fleet], **{"from": terminals[start], "to": terminals[end]})
     group = pd.factorize((fleet * len(terminals) + start) * len(terminals) + end)[0]
-    links = log[KEY].iloc[np.unique(group, return_index=True)[1]].reset_index(drop=True)
+    links = log[KEY].iloc[np.flatnonzero(np.diff(np.maximum.accumulate(group), prepend=-1))].reset_index(drop=True)
     return log, group, links.join(log[["duration [h]", "distance [km]"]].groupby(group).median())
 
 
 def _spellings(names: pd.Series) -> tuple[np.ndarray, pd.Index]:
     """A number for each name, whatever its letter case, and the first spelling of each."""
-    codes, spellings = pd.factorize(names)
+    codes, spellings = pd.factorize(np.asarray(names, dtype=object))
+    spellings = pd.Index(spellings)
     same = pd.factorize(folded(spellings))[0]
     return same[codes], spellings[np.unique(same, return_index=True)[1]]
 

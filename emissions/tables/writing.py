@@ -55,7 +55,7 @@ def _csv_cell(value: Any) -> str:
 def _csv_column(series: pd.Series) -> list[str]:
     values = series.tolist()
     if isinstance(series.dtype, np.dtype) and series.dtype.kind == "f":
-        return list(map(_number, values))
+        return [""] * len(values) if series.isna().all() else list(map(_number, values))
     if set(map(type, values)) == {str}:
         return list(map({text: _csv_cell(text) for text in set(values)}.__getitem__, values))
     return list(map(_csv_cell, values))

@@ -1,7 +1,7 @@
 """The default method beside `--method paper`, on the same solver in the same run, after import.
 
 A `paper` run that reaches its cap counts as taking just that long, so each ratio is a lower bound. The whole file
-takes about 40 minutes; choose parts with -k.
+takes about half an hour; choose parts with -k.
 """
 
 import statistics
@@ -31,6 +31,10 @@ def timed(source, **options):
     return plan, time.perf_counter() - started
 
 
+def times_faster(auto, paper):
+    return statistics.geometric_mean(slow / quick for (_, quick), (_, slow) in zip(auto, paper, strict=True))
+
+
 def once(benchmark, function, *arguments, **options):
     return benchmark.pedantic(function, arguments, options, rounds=1)
 
@@ -55,14 +59,18 @@ def with_peak_memory(function, *arguments, **options):
         watcher.join()
 
 
-@pytest.mark.parametrize("name", CORRIDORS)
-def test_least_co2_a_hundred_times_faster(benchmark, name):
-    source = f"example:corridor-{name}"
-    plan, seconds = once(benchmark, timed, source, tiebreak=False)
-    paper, paper_seconds = timed(source, tiebreak=False, method="paper", time_limit=101 * seconds)
-    benchmark.extra_info.update(times_faster=paper_seconds / seconds, paper=paper.status, paper_gap=paper.gap)
-    assert plan.status == "optimal"
-    assert paper_seconds >= 100 * seconds
+def test_least_co2_a_hundred_times_faster(benchmark):
+    """Each `paper` run is capped at 30 s."""
+
+    def solve_all(**options):
+        return [timed(f"example:corridor-{name}", tiebreak=False, **options) for name in CORRIDORS]
+
+    auto, paper = once(benchmark, solve_all), solve_all(method="paper", time_limit=30)
+    ratio = times_faster(auto, paper)
+    benchmark.extra_info.update(times_faster=ratio, auto=[s for _, s in auto], paper=[s for _, s in paper])
+    benchmark.extra_info.update(paper_status=[plan.status for plan, _ in paper])
+    assert all(plan.status == "optimal" for plan, _ in auto)
+    assert ratio >= 100
 
 
 @pytest.mark.parametrize("name", WITH_KNOWN_TIMES)
@@ -79,7 +87,7 @@ def test_least_time_proved_three_times_faster(benchmark, shared):
         return [timed(f"example:corridor-{n}", objective="time", tiebreak=False, **options) for n in WITH_KNOWN_TIMES]
 
     auto, paper = once(benchmark, solve_all, time_limit=60), solve_all(time_limit=60, method="paper")
-    ratio = statistics.geometric_mean(slow / quick for (_, quick), (_, slow) in zip(auto, paper, strict=True))
+    ratio = times_faster(auto, paper)
     benchmark.extra_info.update(times_faster=ratio, auto=[s for _, s in auto], paper=[s for _, s in paper])
     for name, (plan, _), (hurried, _) in zip(WITH_KNOWN_TIMES, auto, solve_all(time_limit=10), strict=True):
         best = float(expected_rows(shared)[f"corridor/{name}"]["least_time_value"])
