@@ -63,3 +63,12 @@ def test_a_loose_gap_ends_the_search_of_a_region_repeatably(shared):
     assert first.status == "optimal"
     assert first.bound <= 28082.5 <= first.co2_kg <= first.bound / 0.95
     assert np.array_equal(first.departures["depart [h]"], second.departures["depart [h]"])
+
+
+def test_a_region_with_deadlines_gets_a_plan_without_solving_the_whole_model(shared):
+    region = design.load(shared / "scenarios" / "region" / "10_30")
+    urgent = region.replace(demands=region.demands.assign(**{"max_transit [h]": 96}))
+    plan = design.solve(urgent, gap=0.6, tiebreak=False)
+    assert plan.status == "optimal"
+    assert plan.shipments["transit [h]"].max() <= 96
+    assert plan.co2_kg >= 28082.5

@@ -91,11 +91,11 @@ def _search_timetables(search: Search) -> None:
 
 
 def _search_near(search: Search, frequencies: Frequencies, size: int) -> None:
-    """Try the frequency model's own runs, then its routes with any runs."""
+    """Try the frequency model's own runs or, on a large network, its routes and the quickest with any runs."""
     routes = search.run.routes
     large = size > timespace.MOST_VARIABLES_TO_PROVE
-    if not search.goal.time and search.best is None:
-        timespace.search_part(search, frequencies.steps if large else routes.usable, 0.3, frequencies.runs)
+    if not search.goal.time and search.best is None and not large:
+        timespace.search_part(search, routes.usable, 0.3, frequencies.runs)
     if large and search.goal.time:
         timetable.shorten_waits(search)
         sketch(search)

@@ -11,6 +11,7 @@ from design.model.instance import Flags, Floats, Ints
 from design.model.vehicles import PARKED, VehicleArcs
 from design.solving import neighbourhoods, tuning
 from design.solving.branching import Tree
+from design.solving.direct import direct_solution
 from design.solving.draft import Draft
 from design.solving.milp import Milp
 from design.solving.models import (
@@ -98,8 +99,10 @@ class Descent:
         self.search, self.model, self.serves = search, model, serves
         self._large = len(model.milp.cost) > MOST_VARIABLES_TO_PROVE
         self._tight = bool(search.goal.time) and len(model.milp.cost) > SMALL
-        self._tree = None if self._large and search.best else Tree(search, model)
         self._known: tuple[Draft | None, Floats | None] = None, None
+        if self._large and search.best is None:
+            self._offer(direct_solution(search, model))
+        self._tree = None if self._large and search.best else Tree(search, model)
 
     def finish(self) -> None:
         """Improve the search's plan and bound until they meet or time is up."""
