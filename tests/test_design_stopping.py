@@ -1,16 +1,21 @@
 """Ctrl-C, a solver that overshoots and a solver that crashes all keep the best plan and leave no process."""
 
 import json
+import math
 import os
 import signal
 import subprocess
 import sys
+from contextlib import closing
+from types import SimpleNamespace
 
+import cvxpy as cp
 import psutil
 import pytest
 
 import design
 from design.solving import pool
+from design.solving.milp import standard_form
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
@@ -106,3 +111,15 @@ def test_solvers_end_when_the_program_is_killed(command):
     process.communicate()
     _, alive = psutil.wait_procs(solvers, timeout=5)
     assert all(solver.status() == psutil.STATUS_ZOMBIE for solver in alive)
+
+
+def test_a_process_stopped_just_as_it_answers_is_not_reused():
+    amount = cp.Variable(integer=True, bounds=[0, 9])
+    milp = standard_form(cp.Problem(cp.Minimize(amount), [amount >= 1.5]))[0]
+    with closing(pool.Pool("HIGHS")) as solvers:
+        job = solvers.submit(milp, pool.Effort(math.inf))
+        job.wait()
+        job._finished = SimpleNamespace(is_set=lambda: job.process.returncode is not None, wait=lambda: None)
+        job.stop()
+        assert job.process.returncode is not None
+        assert solvers.submit(milp, pool.Effort(math.inf)).wait().x.tolist() == [2]

@@ -112,6 +112,7 @@ class Job:
             self._halted.set()
             if self.process is not None:
                 self.process.kill()
+                self.process.wait()  # or, if it had just answered, it could pass for idle and be given the next job
             self._finished.wait()
         return self.result
 
