@@ -93,6 +93,7 @@ def long_solve(command, *options):
     return process, solvers
 
 
+@pytest.mark.slow
 def test_ctrl_c_writes_the_best_plan(command, cli, tmp_path):
     process, solvers = long_solve(command, "--out", str(tmp_path / "plan"))
     os.killpg(process.pid, signal.SIGINT)
@@ -105,6 +106,7 @@ def test_ctrl_c_writes_the_best_plan(command, cli, tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the state of orphaned processes")
+@pytest.mark.slow
 def test_solvers_end_when_the_program_is_killed(command):
     process, solvers = long_solve(command)
     process.kill()

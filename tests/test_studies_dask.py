@@ -40,6 +40,7 @@ def dask(tmp_path_factory):
             process.wait()
 
 
+@pytest.mark.slow
 def test_a_tradeoff_runs_on_both_workers_and_leaves_nothing_there(dask):
     address, workers = dask
     result = design.tradeoff(design.load("example:tiny"), points=0, scheduler=address)
@@ -49,6 +50,7 @@ def test_a_tradeoff_runs_on_both_workers_and_leaves_nothing_there(dask):
     assert not any(worker.children() for worker in workers)
 
 
+@pytest.mark.slow
 def test_a_sweep_runs_on_the_cluster(cli, dask, tmp_path):
     pd.DataFrame({"case": ["half"], "demand_scale": 0.5}).to_csv(tmp_path / "cases.csv", index=False)
     done = cli("sweep", "example:tiny", tmp_path / "cases.csv", "--scheduler", dask[0], "--json")

@@ -77,6 +77,7 @@ def test_the_published_figures_agree_with_the_papers_own_summary():
     assert set(published("services")["service"]) <= set(design.load("example:corridor").services["service"])
 
 
+@pytest.mark.slow
 def test_on_the_first_corridor_equal_co2_can_take_over_three_times_as_long():
     """The least CO2 is 9,341.5 kg, and the least time value 103,920."""
     (corridor,) = run_study(["5_1"], time_limit=4, workers=1).corridors

@@ -118,6 +118,7 @@ def test_the_plot_draws_each_point_on_the_callers_axes(result):
     assert "well-to-wheel CO2e" in ax.get_ylabel()
 
 
+@pytest.mark.slow
 def test_saving_writes_the_report_the_table_and_plans_that_reopen(result, single, tmp_path):
     (tmp_path / "mine.txt").write_text("keep")
     result.save(tmp_path)
