@@ -7,6 +7,7 @@ from emissions.tables.decoding import read_text
 from emissions.tables.destinations import check_writable, is_clutter
 from emissions.tables.plausible import Plausible
 from emissions.tables.reading import read_table, read_tables
+from emissions.tables.record import Reading, readings
 from emissions.tables.renaming import column_names
 from emissions.tables.sheets import workbook_bytes
 from emissions.tables.spec import Column, TableSpec
@@ -17,6 +18,7 @@ __all__ = [
     "WORKBOOK_SUFFIXES",
     "Column",
     "Plausible",
+    "Reading",
     "TableSpec",
     "check_writable",
     "column_names",
@@ -28,6 +30,7 @@ __all__ = [
     "read_table",
     "read_tables",
     "read_text",
+    "readings",
     "repeat_on_days",
     "sheet_names",
     "sheet_rows",

@@ -18,6 +18,7 @@ from emissions.tables.calendar import cycle_start
 from emissions.tables.dates import Dates, settle_dates
 from emissions.tables.grid import Grid, Measured
 from emissions.tables.headers import Match, Matched, Matcher, key
+from emissions.tables.record import ColumnRead, LeftOut, Reading
 from emissions.tables.spec import Column, TableSpec
 from emissions.tables.texts import read_texts
 from emissions.tables.times import form_of, on_dates, place_times, seconds_elapsed
@@ -45,6 +46,7 @@ class Built:
     warnings: list[Fault]
     notes: list[Fault]
     dates: list[Dates]
+    reading: Reading
 
 
 class _Shared(dict[str, Any]):
@@ -59,6 +61,9 @@ class _Builder:
         self.spec, self.matches, self.label, self.start = spec, matched.matches, label, start
         self.faults, self.notes = [*grid.faults, *matched.faults], matched.notes
         self.warnings = matched.warnings if matched.matches else []
+        self.columns: dict[int, ColumnRead] = {}
+        self.left_out: list[LeftOut] = []
+        self.all_dates: list[Dates] = []
         self.grid = grid = self.with_dates(grid, matched.dates)
         self.dates: list[Dates] = []
         self.read: dict[str, _Read] = {}
@@ -71,6 +76,7 @@ class _Builder:
             for time, date in dates.items()
         }
         used = {date for time, date in dates.items() if joined[time]}
+        self.columns |= {date: ColumnRead(grid.header[date], "date") for date in used}
         for date in dict.fromkeys(dates.values()):
             message = "read '{}' as the date of the times" if date in used else "ignored '{}'"
             self.notes.append(Fault(message.format(grid.header[date]), self.label))
@@ -118,6 +124,7 @@ class _Builder:
             self.warnings.append(Fault(message, self.label, self.grid.header_row, match.written))
             return
         read.filled[list(errors)] = True
+        self.columns[match.position] = ColumnRead(match.written, match.column.name, read.units)
         if earlier := self.read.get(match.column.name):  # consumption in litres, and again in kWh
             twice = Unreadable(f"is given in '{earlier.written}' too", "Fill in one of the two.")
             errors |= dict.fromkeys(np.flatnonzero(earlier.filled & read.filled).tolist(), twice)
@@ -153,6 +160,7 @@ class _Builder:
         # A column of the user's own must have no say in the decimal mark, nor in the start of the cycle.
         numeric = [(match, amounts) for match, amounts in numeric if self.reads_as_ours(match, amounts)]
         self.dates = [amounts.dates for match, amounts in numeric if amounts.dates and match.column.kind == "time"]
+        self.all_dates = [amounts.dates for _, amounts in numeric if amounts.dates]
         self.start = cycle_start(self.start, self.dates)
         elapsed = seconds_elapsed([a.dates for match, a in numeric if a.dates and match.column.kind == "moment"])
         marks = set().union(*(amounts.marks for _, amounts in numeric))
@@ -200,6 +208,7 @@ class _Builder:
             used[totals] = False
             rows = self.grid.rows[totals].tolist()
             left_out = set(rows)
+            self.left_out.append(LeftOut.of(rows, "totals"))
             self.faults = [fault for fault in self.faults if fault.row not in left_out]
             self.notes.append(Fault(f"is a row of totals, and is left out{other_rows(rows[1:])}", self.label, rows[0]))
 
@@ -257,7 +266,23 @@ class _Builder:
                 remedy = "Rename or delete one of them."
                 self.faults.append(Fault(message, self.label, int(self.grid.rows[at]), names, shown, remedy))
 
-    def build(self) -> Built:
+    def reading(self, origin: Reading, rows: int) -> Reading:
+        header = self.grid.header
+        orders = sorted({f"{order} first" for dates in self.all_dates for order in dates.orders})
+        return replace(
+            origin,
+            delimiter=self.grid.delimiter,
+            header_row=self.grid.header_row,
+            rows=rows,
+            columns=tuple(self.columns[at] for at in sorted(self.columns)),
+            ignored=tuple(text.strip() for at, text in enumerate(header) if text.strip() and at not in self.columns),
+            left_out=tuple(self.left_out),
+            date_order=", ".join(orders) or None,
+            time_zone=_zones(self.all_dates),
+            start=self.start.isoformat() if self.start and self.dates else None,
+        )
+
+    def build(self, origin: Reading) -> Built:
         self.read_columns()
         used = np.zeros(len(self.grid.rows), dtype=bool)
         for read in self.read.values():
@@ -273,7 +298,15 @@ class _Builder:
         frame = _frame(self.spec, self.read, self.grid.rows, used, self.label)
         frame.attrs["readable"] = all(column.name in self.read for column in self.spec.columns if column.required)
         frame.attrs["start"] = self.start
-        return Built(frame, self.faults, self.warnings, self.notes, self.dates)
+        return Built(frame, self.faults, self.warnings, self.notes, self.dates, self.reading(origin, len(frame)))
+
+
+def _zones(columns: list[Dates]) -> str | None:
+    """The time zones that dates were written in: by name, or else as offsets from UTC."""
+    names = {str(zone) for dates in columns for zone in dates.zones}
+    offsets = {offset for dates in columns if not dates.zones for offset in pd.Series(dates.offset).dropna().unique()}
+    names |= {str(datetime.timezone(datetime.timedelta(seconds=offset))) for offset in offsets}
+    return ", ".join(sorted(names)) or None
 
 
 def _filled_in(column: Column, values: np.ndarray | None, filled: np.ndarray) -> np.ndarray:
@@ -307,16 +340,16 @@ def _frame(spec: TableSpec, reads: dict[str, _Read], rows: np.ndarray, used: np.
     return frame
 
 
-def build(grid: Grid, matcher: Matcher, label: str, start: datetime.datetime | None) -> Built:
+def build(grid: Grid, origin: Reading, matcher: Matcher, label: str, start: datetime.datetime | None) -> Built:
     """The table by our own column names or, if that leaves it incomplete, by the usual ones."""
     spec = matcher.spec
     grid = spec.prepare(grid, matcher, label) if spec.prepare else grid
     matched = matcher.match(grid.header, label, grid.header_row)
-    built = _Builder(grid, spec, matched, label, start).build()
+    built = _Builder(grid, spec, matched, label, start).build(origin)
     if spec.incomplete and spec.incomplete(built.frame):
         foreign = matcher.match(grid.header, label, grid.header_row, foreign=True)
         if (foreign.matches, foreign.dates) != (matched.matches, matched.dates):
-            return _Builder(grid, spec, foreign, label, start).build()
+            return _Builder(grid, spec, foreign, label, start).build(origin)
     return built
 
 

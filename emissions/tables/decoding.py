@@ -46,8 +46,8 @@ def read_bytes(path: str | os.PathLike[str], label: str) -> bytes:
     return b"".join(blocks)
 
 
-def as_unicode(data: bytes, label: str) -> bytes | None:
-    """`data` as UTF-8 without a byte-order mark if it is in any Unicode encoding, or None if it is in a code page."""
+def as_unicode(data: bytes, label: str) -> tuple[bytes, str] | None:
+    """`data` as UTF-8 without a byte-order mark, and the encoding that it had. None if it is in a code page."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     start = data[:2000]
     if encoding is None and len(start) > 1 and start.count(0) > len(start) / 4:
@@ -70,11 +70,11 @@ def as_unicode(data: bytes, label: str) -> bytes | None:
         return None
     while data.startswith(codecs.BOM_UTF8):
         data = data[len(codecs.BOM_UTF8) :]
-    return data
+    return data, (encoding or "utf-8").upper()
 
 
-def decode_all(contents: Mapping[str, bytes], faults: list[Fault]) -> dict[str, bytes]:
-    """Files that belong together, by label, as UTF-8. One that cannot be decoded is left out, with a fault."""
+def decode_all(contents: Mapping[str, bytes], faults: list[Fault]) -> dict[str, tuple[bytes, str]]:
+    """Files that belong together, by label, as UTF-8 with the encoding that they had. A bad one gives only a fault."""
     decoded, legacy = {}, {}
     for label, data in contents.items():
         try:
@@ -86,9 +86,9 @@ def decode_all(contents: Mapping[str, bytes], faults: list[Fault]) -> dict[str, 
             legacy[label] = data
         else:
             decoded[label] = text
-    for label, code_page in choose_code_pages(legacy, list(decoded.values())).items():
+    for label, code_page in choose_code_pages(legacy, [text for text, _ in decoded.values()]).items():
         try:
-            decoded[label] = legacy[label].decode(code_page).encode()
+            decoded[label] = legacy[label].decode(code_page).encode(), f"Windows-{code_page[2:]}"
         except UnicodeDecodeError as error:
             row = legacy[label].count(b"\n", 0, error.start) + 1
             message = "is not in UTF-8, UTF-16, Windows-1252 or Windows-1250"
@@ -103,4 +103,4 @@ def read_text(path: str | os.PathLike[str], *, label: str | None = None) -> str:
     decoded = decode_all({label: read_bytes(path, label)}, faults)
     if faults:
         raise InputError(faults)
-    return decoded[label].decode()
+    return decoded[label][0].decode()

@@ -141,7 +141,7 @@ def text_grid(data: bytes, matcher: Matcher, label: str) -> Grid:
     mark = "." if delimiter == "," else None
     if not skipped and len(data) > REGULAR_CELLS.start and (regular := _regular_columns(data, delimiter, matcher)):
         header, columns = regular
-        return Grid(header, np.arange(2, 2 + len(columns[0])), columns.__getitem__, 1, mark, True, [])
+        return Grid(header, np.arange(2, 2 + len(columns[0])), columns.__getitem__, 1, mark, delimiter)
     end = "\uffff"  # comes back as a row of its own, unless a quote was left open
     reader = csv.reader(chain(_lines(data), [end]), delimiter=delimiter, skipinitialspace=True)
     row, rows = skipped + 1, list[list[str]]()
@@ -172,4 +172,4 @@ def text_grid(data: bytes, matcher: Matcher, label: str) -> Grid:
         remedy = "If a decimal comma split a number in two, write it with a point."
         warn(Fault("has more cells than the header", label, body.overlong[0], remedy=remedy))
     numbers = np.arange(skipped + 2, skipped + 2 + body.count)
-    return Grid(header, numbers, body.cells, skipped + 1, mark, True, body.faults)
+    return Grid(header, numbers, body.cells, skipped + 1, mark, delimiter, body.faults)

@@ -45,7 +45,7 @@ class Grid:
     """A header and the cells under it. `cells(position)` makes one column on demand, to keep memory low.
 
     `rows` are the numbers that the user sees. `mark` is the decimal mark of 1.234 if no other number settles it, or
-    None if it cannot be assumed. `saved_as_text` is true for CSV, where formula-like text carries a guard.
+    None if it cannot be assumed. Only delimited text has a `delimiter`.
     """
 
     header: list[str]
@@ -53,8 +53,13 @@ class Grid:
     cells: Callable[[int], Sequence[Any] | np.ndarray | Measured]
     header_row: int | None = None
     mark: str | None = "."
-    saved_as_text: bool = False
+    delimiter: str | None = None
     faults: list[Fault] = field(default_factory=list)
+
+    @property
+    def saved_as_text(self) -> bool:
+        """True for CSV, where formula-like text carries a guard."""
+        return self.delimiter is not None
 
 
 def listed_cells(cells: Any) -> Sequence[Any]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +22,12 @@ from emissions.tables.frames import frame_grid
 from emissions.tables.gpx import gpx_grid, is_gpx
 from emissions.tables.grid import Grid
 from emissions.tables.headers import Matcher
+from emissions.tables.record import Reading, record
 from emissions.tables.spec import TableSpec
 from emissions.tables.workbook import is_workbook, read_workbook
+
+_Content = Book | tuple[bytes, str]
+"""A workbook, or text as UTF-8 with the encoding that it had."""
 
 
 @dataclass(frozen=True)
@@ -46,9 +50,9 @@ def _request(source: Any, spec: TableSpec, sheet: str | None = None, label: str 
     return _Request(source, sheet, spec, label or spec.name)
 
 
-def _open(requests: list[_Request], faults: list[Fault]) -> dict[Path, bytes | Book]:
-    """Each file once: a workbook, or text as UTF-8. One that cannot be opened is left out, with a fault."""
-    opened: dict[Path, bytes | Book] = {}
+def _open(requests: list[_Request], faults: list[Fault]) -> dict[Path, _Content]:
+    """Each file once. One that cannot be opened is left out, with a fault."""
+    opened: dict[Path, _Content] = {}
     texts, paths = dict[str, bytes](), dict[str, Path]()
     for path, request in {request.path: request for request in requests if request.path is not None}.items():
         label = path.name if request.sheet else request.label
@@ -64,13 +68,18 @@ def _open(requests: list[_Request], faults: list[Fault]) -> dict[Path, bytes | B
     return opened | {paths[label]: data for label, data in decode_all(texts, faults).items()}
 
 
-def _grid(request: _Request, content: bytes | Book | None, matcher: Matcher) -> Grid:
+def _grid(request: _Request, content: _Content | None, matcher: Matcher) -> tuple[Grid, Reading]:
+    """The cells of a table, and where they were found."""
+    origin = Reading(request.spec.name, request.path and request.path.name)
     if isinstance(content, Book):
-        return content.grid(content.find(request.sheet, request.spec.name, matcher), matcher, request.label)
+        sheet = content.find(request.sheet, request.spec.name, matcher)
+        return content.grid(sheet, matcher, request.label), replace(origin, sheet=sheet)
     if content is not None:
-        return gpx_grid(content, request.label) if is_gpx(content) else text_grid(content, matcher, request.label)
+        data, encoding = content
+        grid = gpx_grid(data, request.label) if is_gpx(data) else text_grid(data, matcher, request.label)
+        return grid, replace(origin, encoding=encoding)
     if isinstance(request.source, pd.DataFrame):
-        return frame_grid(request.source, request.label)
+        return frame_grid(request.source, request.label), origin
     raise InputError(Fault(f"must be a path or a DataFrame, not {type(request.source).__name__}", request.label))
 
 
@@ -83,10 +92,11 @@ def _read(requests: list[_Request], faults: list[Fault] | None, start: Any) -> l
         path, matcher, refused = request.path, Matcher(request.spec), []
         try:
             if path is None or path in opened:
-                return build(_grid(request, opened[path] if path else None, matcher), matcher, request.label, start)
+                grid, origin = _grid(request, opened[path] if path else None, matcher)
+                return build(grid, origin, matcher, request.label, start)
         except InputError as error:
             refused = list(error.faults)
-        return Built(empty_table(request.spec, request.label), refused, [], [], [])
+        return Built(empty_table(request.spec, request.label), refused, [], [], [], Reading(request.spec.name))
 
     tables = [built(request, stated) for request in requests]
     start = cycle_start(stated, [dates for table in tables for dates in table.dates])
@@ -95,6 +105,7 @@ def _read(requests: list[_Request], faults: list[Fault] | None, start: Any) -> l
             table = tables[at] = built(requests[at], start)
         table.frame.attrs["start"] = start
         found += table.faults
+        record(table.reading)
         for fault in table.notes:
             note(fault)
         for fault in table.warnings:
