@@ -151,7 +151,8 @@ def plot_rotations(
             behind.append(tuple(line))
     ax.add_collection(LineCollection(list(dict.fromkeys(behind))[:MOST_BEHIND], colors=FAINT, linewidths=0.6))
     if drawn:
-        lines, shades, dashes, widths = zip(*drawn, strict=True)
+        # Lists, since matplotlib takes a tuple of two for one dash pattern, or for one colour with its alpha.
+        lines, shades, dashes, widths = map(list, zip(*drawn, strict=True))
         ax.add_collection(LineCollection(lines, colors=shades, linestyles=dashes, linewidths=widths))
 
     entries = [(Line2D([], [], color=shade, linewidth=2), f"{key[0]} {key[1]}") for key, shade in colour.items()]

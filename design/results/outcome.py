@@ -18,7 +18,8 @@ class Outcome:
     `bound` is a proved lower bound on the objective, and `gap` the fraction by which the plan may exceed the
     optimum; either is None when unknown. The objective `given` marks a plan that was checked, not optimised.
     `notes` are sentences for the user, and `tiebreak` is a short phrase on how ties were broken. `stages` says
-    why each stage of the search stopped. `weighs` names the measures in the objective `weighted`.
+    why each stage of the search stopped. `weighs` names the measures in the objective `weighted`, and
+    `objective_carbon_price` is the price, such as "80 EUR/t", at which emissions joined the objective.
     """
 
     status: str
@@ -32,6 +33,7 @@ class Outcome:
     tiebreak: str = ""
     stages: str = ""
     weighs: str = ""
+    objective_carbon_price: str = ""
 
     def __post_init__(self) -> None:
         for name, choices in (("status", STATUSES), ("objective", OBJECTIVES)):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import hashlib
 import json
 from dataclasses import dataclass, field
@@ -67,7 +68,7 @@ class Record:
 
     @property
     def bound(self) -> float | None:
-        """A proved lower bound on the objective."""
+        """A proved lower bound on the objective: if that is `weighted`, on the whole sum, carbon included."""
         return self.outcome.bound
 
     @property
@@ -141,8 +142,14 @@ class Record:
         return self._contents.table("factors_used")
 
     def summary(self, *, carbon_price: Any = None) -> dict[str, Any]:
-        """The content of summary.json. A carbon price such as "80 EUR/t" adds the cost of the emissions."""
-        outcome = self.outcome
+        """The content of summary.json.
+
+        A carbon price such as "80 EUR/t" adds the cost of the emissions. By default it is the one that the plan was
+        saved or solved with.
+        """
+        outcome, facts = self.outcome, copy.deepcopy(self._contents.all_facts())
+        if carbon_price is None:
+            carbon_price = facts.get("carbon_price") or outcome.objective_carbon_price or None
         summary = {
             "format": FORMAT,
             "status": outcome.status,
@@ -152,8 +159,9 @@ class Record:
             **({"money": self.money, "currency": self.currency} if self.currency else {}),
             "bound": outcome.bound,
             "gap": outcome.gap,
-            **self._contents.all_facts(),
+            **facts,
             "weighs": outcome.weighs,
+            **({"objective_carbon_price": outcome.objective_carbon_price} if outcome.objective_carbon_price else {}),
             "method": outcome.method,
             "solver": outcome.solver,
             "tiebreak": outcome.tiebreak,

@@ -55,7 +55,7 @@ def bill_lines(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
 def carbon_basis(summary: Mapping[str, Any]) -> str:
     """The price behind the carbon cost, and the sum with the plan's own money if it has any."""
     basis = f"at {summary['carbon_price']}"
-    if "money" not in summary:
+    if summary.get("money") is None:
         return basis
     return f"{basis}, making {amount(summary['money'] + summary['carbon_cost'])} {summary['currency']} in all"
 
@@ -77,6 +77,11 @@ def gas_name(summary: Mapping[str, Any]) -> str:
     return "CO2e" if summary["gas"] == "CO2e" else "CO2"
 
 
+def _weighed(summary: Mapping[str, Any]) -> str:
+    names = (summary.get("weighs") or "co2, time").split(", ")
+    return " and ".join(_WEIGHED.get(name, name) for name in names).replace("{gas}", gas_name(summary))
+
+
 def status_sentence(summary: Mapping[str, Any]) -> str:
     """What is proved, in a sentence that starts with the status."""
     status, gap = summary["status"], summary["gap"]
@@ -86,9 +91,10 @@ def status_sentence(summary: Mapping[str, Any]) -> str:
         return "No solution: the search stopped before it found a plan. The scenario may still have one."
     if summary["objective"] == "given":
         return "Feasible: a given plan, checked but not optimised."
-    weighed = " and ".join(_WEIGHED.get(name, name) for name in (summary.get("weighs") or "co2, time").split(", "))
     measure = MEASURES.get(summary["objective"])
-    goal = (measure.least if measure else f"least weighted sum of {weighed}").replace("{gas}", gas_name(summary))
+    goal = (
+        measure.least.replace("{gas}", gas_name(summary)) if measure else f"least weighted sum of {_weighed(summary)}"
+    )
     if status == "optimal":
         return f"Optimal: proved to have the {goal} (gap {percent(gap or 0)})."
     if gap is None:
@@ -97,11 +103,17 @@ def status_sentence(summary: Mapping[str, Any]) -> str:
 
 
 def bound_text(summary: Mapping[str, Any]) -> str:
-    measure = MEASURES.get(summary["objective"])
+    """The bound with its unit. That of a weighted sum says what is in the sum."""
+    if summary["bound"] is None:
+        return ""
+    measure, weighs = MEASURES.get(summary["objective"]), summary.get("weighs", "").split(", ")
     unit = "" if measure is None else measure.symbol or f" of {measure.noun}"
-    if MONEY.name in (summary["objective"], *summary.get("weighs", "").split(", ")):
+    if MONEY.name in (summary["objective"], *weighs):
         unit = f" {summary['currency']}"
-    return "" if summary["bound"] is None else f"{number(summary['bound'], 5)}{unit}"
+    if summary["objective"] == "weighted":
+        price = summary.get("objective_carbon_price")
+        unit += f" for the sum of {_weighed(summary)}" + (f", with carbon at {price}" if price else "")
+    return f"{number(summary['bound'], 5)}{unit}"
 
 
 def search_text(summary: Mapping[str, Any]) -> str:

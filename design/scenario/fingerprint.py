@@ -37,8 +37,8 @@ _FIRST = {
 # Columns that reach a plan only through its costs, or not at all.
 _LEFT_OUT = {
     "fleets": {"preset", *PHYSICS, "energy", "design_speed", "design_consumption", "terrain", "detour"}
-    | {"mode", "energy_carrier"},
-    "links": {"climb", "trace", "energy", "scope", "gas", "terrain", "detour", "distance_basis"}
+    | {"mode", "energy_carrier", "computed"},
+    "links": {"climb", "trace", "energy", "scope", "gas", "terrain", "detour", "distance_basis", "computed"}
     | {column.name for column in FITTED_COLUMNS + REPORTED_COLUMNS},
     "transfers": {"energy", "energy_carrier"},
 }
