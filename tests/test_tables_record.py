@@ -1,6 +1,7 @@
 """The record of how each table was read."""
 
 import json
+from dataclasses import replace
 
 import pandas as pd
 
@@ -57,3 +58,15 @@ def test_blocks_nest_and_later_checks_add_their_rows(tmp_path):
             record_left_out("orders", [3], "repeats")
     assert [(each.file, each.sheet, each.rows) for each in outer] == [(None, None, 2), ("book.xlsx", "March", 1)]
     assert inner == outer[1:]
+
+
+def test_a_table_that_is_passed_on_keeps_every_cell_and_every_fault():
+    frame = pd.DataFrame(
+        [["a", "1", "x", "y"], ["b", "much", "", ""], ["", "", "z", ""], ["", "", "", ""]],
+        columns=["order", "Weight (t)", "Customer", "Customer"],
+    )
+    attrs = read_table(frame, replace(ORDERS, verbatim=True), faults=[]).attrs
+    assert list(attrs["cells"]) == ["order", "Weight (t)", "Customer", "Customer (2)"]
+    assert attrs["cells"]["Customer"].tolist() == ["x", "", "z"]
+    assert attrs["headers"] == {"order": "order", "weight": "Weight (t)"}
+    assert attrs["unread"] == {"order": {2: "is empty"}, "weight": {1: "is not a number", 2: "is empty"}}

@@ -41,6 +41,12 @@ DAYS = Column(
 ENERGY_CARRIER = Column(
     "energy_carrier", "text", choices=CARRIERS, added=True, doc="For an iLEAP file, where the factor does not tell."
 )
+COMPUTED = Column(
+    "computed",
+    "text",
+    added=True,
+    doc="From Python: what greenfreight filled in, to be computed again. Blank it to keep the values.",
+)
 _TERRAIN = Column("terrain", "text", choices=tuple(TERRAINS), added=True, doc="For a `road:` preset. Blank: flat.")
 _DETOUR = Column(
     "detour",
@@ -105,6 +111,7 @@ FLEETS = TableSpec(
         price("vehicle_price", "EUR", "A cycle, for each vehicle in use. Not for a hired fleet."),
         price("distance_price", "EUR/km", "For each departure, on the link's distance."),
         price("time_price", "EUR/h", "For each departure, on the link's duration before rounding."),
+        COMPUTED,
     ),
     unique=("fleet",),
     doc="The vehicles. Their physics is needed only for links whose costs are computed.",
@@ -184,7 +191,7 @@ REPORTED_COLUMNS = (
 
 LINKS = TableSpec(
     "links",
-    CORE_LINK_COLUMNS + FITTED_COLUMNS + REPORTED_COLUMNS,
+    CORE_LINK_COLUMNS + FITTED_COLUMNS + REPORTED_COLUMNS + (COMPUTED,),
     doc="The moves that each fleet can make. A row with both costs keeps them; any other is computed.",
 )
 

@@ -30,6 +30,7 @@ MOST_UNITS = 200
 """Different units in the cells of one column. More means that it holds something else."""
 UNIX_TIMES = {"s": (1e9, 4e9), "ms": (1e12, 4e12)}
 """Bare numbers that can only be the time since 1970."""
+PLACEHOLDERS = ("nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "---", "–", "—")
 _MADE_A_DATE = ("is a date", "A spreadsheet may have made it from a number: type that again.")
 _SYMBOL_FIRST = re.compile(r"^(-?)([€£$¥]|[A-Z]{3}) ?(-?[0-9][0-9., ]*)")
 _PLAIN = {mark: str.maketrans("", "", f"0123456789eE+- \0{mark}") for mark in ".,"}
@@ -109,7 +110,9 @@ def _read_cell(cell: Any, match: Match, timed: bool) -> tuple[Numeral | float, s
             hours = clock_hours(text, weekday=match.column.kind == "time", in_hours=in_hours)
             if hours is not None:
                 return hours, "h"
-        if text.lower() in ("nan", "na", "n/a", "#n/a", "null", "none", "-", "–", "—", "inf", "∞"):
+        if text.lower() in PLACEHOLDERS and match.column.placeholders:
+            return np.nan, None
+        if text.lower() in (*PLACEHOLDERS, "inf", "∞"):
             raise Unreadable("is not a number", "Leave the cell empty if there is none." if match.column.blank else "")
         if match.column.money:
             text = _SYMBOL_FIRST.sub(r"\1\3 \2", text)

@@ -6,12 +6,13 @@ import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from emissions.errors import Fault, other_rows
+from emissions.errors import Fault, other_rows, printable
 from emissions.tables import limits
 from emissions.tables.amounts import Amounts, apply_units, check_range, read_amounts, settle_marks, spelling
 from emissions.tables.calendar import cycle_start
@@ -62,8 +63,10 @@ class _Builder:
         self.faults, self.notes = [*grid.faults, *matched.faults], matched.notes
         self.warnings = matched.warnings if matched.matches else []
         self.columns: dict[int, ColumnRead] = {}
+        self.errors: dict[str, dict[int, Unreadable]] = {}
         self.left_out: list[LeftOut] = []
         self.all_dates: list[Dates] = []
+        self.verbatim = _verbatim(grid) if spec.verbatim else {}
         self.grid = grid = self.with_dates(grid, matched.dates)
         self.dates: list[Dates] = []
         self.read: dict[str, _Read] = {}
@@ -133,6 +136,7 @@ class _Builder:
             for unit, values in earlier.values.items():
                 read.values[unit] = np.fmax(values, read.values.get(unit, values))
         self.read[match.column.name] = read
+        self.errors.setdefault(match.column.name, {}).update(errors)
         self.report(errors, match.written, match.position)
 
     def read_columns(self) -> None:
@@ -245,7 +249,9 @@ class _Builder:
             column = self.spec[name]
             if not column.blank and column.default is None:
                 blank = Unreadable("is empty", "Fill it in, or delete the row.")
-                self.report(dict.fromkeys(np.flatnonzero(used & ~read.filled).tolist(), blank), read.written)
+                errors = dict.fromkeys(np.flatnonzero(used & ~read.filled).tolist(), blank)
+                self.errors[name] |= errors
+                self.report(errors, read.written)
 
     def check_unique(self, used: np.ndarray) -> None:
         keys = [self.read[name] for name in self.spec.unique if name in self.read and self.read[name].values]
@@ -287,6 +293,8 @@ class _Builder:
         used = np.zeros(len(self.grid.rows), dtype=bool)
         for read in self.read.values():
             used |= read.filled
+        for texts in self.verbatim.values():
+            used |= texts != ""
         if self.matches:
             self.check_unheaded()
         if self.spec.totals:
@@ -298,7 +306,26 @@ class _Builder:
         frame = _frame(self.spec, self.read, self.grid.rows, used, self.label)
         frame.attrs["readable"] = all(column.name in self.read for column in self.spec.columns if column.required)
         frame.attrs["start"] = self.start
+        if self.spec.verbatim:
+            frame.attrs["cells"] = _Shared({header: texts[used] for header, texts in self.verbatim.items()})
+            frame.attrs["headers"] = _Shared({name: read.written for name, read in self.read.items()})
+            frame.attrs["unread"] = _Shared()
+            for name, errors in self.errors.items():
+                frame.attrs["unread"][name] = {int(self.grid.rows[at]): errors[at].message for at in errors if used[at]}
         return Built(frame, self.faults, self.warnings, self.notes, self.dates, self.reading(origin, len(frame)))
+
+
+def _verbatim(grid: Grid) -> dict[str, np.ndarray]:
+    """The text of every column that has a header. A repeated header is numbered."""
+    texts: dict[str, np.ndarray] = {}
+    for position, header in enumerate(map(str.strip, grid.header)):
+        if header:
+            cells = grid.cells(position)
+            values, errors = read_texts(cells, Column(header, "text"), grid.saved_as_text)
+            values[list(errors)] = [printable(cells[at]) for at in errors if not isinstance(cells, Measured)]
+            names = chain([header], (f"{header} ({number})" for number in count(2)))
+            texts[next(name for name in names if name not in texts)] = values
+    return texts
 
 
 def _zones(columns: list[Dates]) -> str | None:

@@ -28,6 +28,7 @@ class Column:
     A unit that starts with EUR takes any currency, and the header of the result names the one that was written.
 
     `required` means that the header must be there, and `blank` that cells may be empty (by default, unless required).
+    With `placeholders`, a dash or n/a counts as empty, as loggers write them.
     `default` fills them. An alias with a unit, such as "cycSecs [s]", implies that unit where none is written.
 
     `added` marks an optional column that is newer than its table, so that users may have one of their own by that
@@ -54,6 +55,8 @@ class Column:
     added: bool = False
     plausible: Plausible | None = None
     before_start: bool = False
+    placeholders: bool = False
+    binds: bool = True
     doc: str = ""
 
     def __post_init__(self) -> None:
@@ -108,6 +111,9 @@ class TableSpec:
 
     A table is read again by the columns' usual names if it lacks a required column, or if `incomplete` says so of
     what was read. Times of day are then also joined with a column headed Date. `totals` leaves out rows of totals.
+
+    `verbatim` is for a table that is passed on. A row then counts if any of its cells is filled, and `attrs` gains
+    "cells" (every column as text, by header), "headers" (by our name) and "unread" ({our name: {row: message}}).
     """
 
     name: str
@@ -116,6 +122,7 @@ class TableSpec:
     unique: Sequence[str] = ()
     extra: str = "warn"
     totals: bool = False
+    verbatim: bool = False
     incomplete: Callable[[pd.DataFrame], bool] | None = None
     translate: Callable[[list[str]], list[str]] | None = None
     prepare: Callable[..., Any] | None = None
