@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import difflib
-import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice, pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,10 +18,9 @@ from design.scenario.prices import free_demands, free_fleets
 from design.scenario.rows import Tables, fault, headers_of, rows, warn_once
 from design.scenario.settings import Settings
 from emissions.errors import MOST_FAULTS_SHOWN, Fault
+from emissions.plausibility import ROUNDING_SHARE as ROUNDING_SHARE
+from emissions.plausibility import check
 from emissions.tables.times import DATES, LOCAL_DATES
-
-ROUNDING_SHARE = 0.25
-"""A duration that grows by more than this share when it is rounded up to whole periods earns a warning."""
 
 MOST_FLEETS_SEARCHED = 200
 """The search for chains of transfers is cubic in the fleets that meet at one terminal."""
@@ -35,9 +34,10 @@ def advise(stated: Tables, tables: Tables, priced: pd.DataFrame, settings: Setti
     for _, fleet, origin, destination in rows(tables["links"], "fleet", "from", "to"):
         fleets_at[origin][fleet] = fleets_at[destination][fleet] = None
     fleets_at = dict(fleets_at)
+    _check_rounding(priced, settings.period_h, least_h=settings.period_h)
+    _check_rounding(tables["transfers"], settings.period_h, least_h=0)
+    _check_demands(tables["demands"], settings.horizon_h)
     for findings in (
-        _coarse_rounding(priced, settings.period_h, least_h=settings.period_h),
-        _coarse_rounding(tables["transfers"], settings.period_h, least_h=0),
         _undercut_transfers(tables["transfers"], fleets_at, settings.period_h),
         _missed_windows(tables, "links", settings),
         _missed_windows(tables, "restrictions", settings),
@@ -47,7 +47,6 @@ def advise(stated: Tables, tables: Tables, priced: pd.DataFrame, settings: Setti
         _idle_rows(tables["restrictions"], ("fleet",), fleets_at),
         _idle_rows(tables["terminals"], (), fleets_at),
         _likely_slips(tables["links"]),
-        _late_demands(tables["demands"], settings.horizon_h),
         _sized_hired_fleets(tables["fleets"]),
         free_fleets(tables),
         free_demands(tables),
@@ -55,23 +54,24 @@ def advise(stated: Tables, tables: Tables, priced: pd.DataFrame, settings: Setti
         warn_once(list(findings))
 
 
-def _rounded(hours: float, period_h: float) -> float:
-    return math.ceil(hours / period_h - 1e-9) * period_h
+def _rounded(hours: Any, period_h: float) -> Any:
+    return np.ceil(hours / period_h - 1e-9) * period_h
 
 
-def _coarse_rounding(table: pd.DataFrame, period_h: float, least_h: float) -> Iterator[Fault]:
-    """The rows that rounding lengthens most come first."""
-    grown = []
-    for row, hours in dict(rows(table, "duration [h]")).items():
-        rounded = max(_rounded(hours, period_h), least_h) if hours >= 0 else 0
-        if rounded > (1 + ROUNDING_SHARE) * hours + TOLERANCE_H:
-            grown.append((hours / rounded, row, hours, rounded))
-    for _, row, hours, rounded in sorted(grown):
-        if hours:
-            message = f"rounds up to {rounded:g} h, which is {(rounded / hours - 1) * 100:.0f} % longer"
-        else:
-            message = f"rounds up to {rounded:g} h, as a move lasts at least one period"
-        yield fault(table, row, "duration [h]", hours, message, "A shorter period would follow it better.")
+def _check_rounding(table: pd.DataFrame, period_h: float, least_h: float) -> None:
+    """The row that rounding lengthens most is named first."""
+    if len(table):
+        hours = table["duration [h]"].to_numpy(dtype=float)
+        rounded = np.maximum(_rounded(hours, period_h), least_h)
+        order = np.argsort(hours / np.where(rounded > 0, rounded, 1), kind="stable")
+        file = table.attrs.get("file")
+        check("rounded duration", file, table.index[order], hours=hours[order], rounded=rounded[order])
+
+
+def _check_demands(demands: pd.DataFrame, horizon_h: float) -> None:
+    dated = demands.attrs.get("forms", {}).get("available") in (DATES, LOCAL_DATES)
+    hours, latest = demands["available [h]"].to_numpy(dtype=float), horizon_h + (-TOLERANCE_H if dated else TOLERANCE_H)
+    check("demand", demands.attrs.get("file"), demands.index, hours=hours, latest=latest, in_cycle=hours % horizon_h)
 
 
 def _undercut_transfers(transfers: pd.DataFrame, fleets_at: FleetsAt, period_h: float) -> Iterator[Fault]:
@@ -148,14 +148,6 @@ def _likely_slips(links: pd.DataFrame) -> Iterator[Fault]:
             if re.sub(r"\d", "", close) != re.sub(r"\d", "", name):
                 message = f"no link leads {'to' if column == 'from' else 'out of'} this terminal"
                 yield fault(links, row, column, name, message, f"Did you mean '{close}'?")
-
-
-def _late_demands(demands: pd.DataFrame, horizon_h: float) -> Iterator[Fault]:
-    dated = demands.attrs.get("forms", {}).get("available") in (DATES, LOCAL_DATES)
-    for row, hours in rows(demands, "available [h]"):
-        if hours > horizon_h + (-TOLERANCE_H if dated else TOLERANCE_H):
-            message = f"lies beyond the horizon, so the freight is ready at {hours % horizon_h:g} h of every cycle"
-            yield fault(demands, row, "available [h]", hours, message, "Check the horizon, or with dates `start`.")
 
 
 def _sized_hired_fleets(fleets: pd.DataFrame) -> Iterator[Fault]:

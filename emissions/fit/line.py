@@ -10,12 +10,12 @@ import numpy as np
 
 from emissions.arguments import Arguments
 from emissions.errors import InputError, warn
+from emissions.plausibility import REACH
 from emissions.units import quantity
 
 if TYPE_CHECKING:
     import pint
 
-REACH = 0.2  # how far beyond the measured loads a line is used without a warning, as a share of the full load
 ECONOMIES = ("km/l", "km/kg", "km/kWh")
 
 

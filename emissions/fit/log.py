@@ -10,7 +10,8 @@ import pandas as pd
 
 from emissions.errors import Fault, other_rows, warn
 from emissions.fit.frames import CONSUMPTION_UNITS
-from emissions.tables import Column, Plausible, TableSpec, read_table, usual
+from emissions.plausibility import RANGES
+from emissions.tables import Column, TableSpec, read_table, usual
 from emissions.tables.times import CLOCK, SHORT_CLOCK
 
 RATES = {unit: f"consumption [{unit}/km]" for unit in CONSUMPTION_UNITS}
@@ -53,8 +54,7 @@ TRIPS = TableSpec(
         ),
         Column(
             "distance", "quantity", unit="km", above=0, doc="Lets a link with one load borrow its fleet's slope.",
-            usual=usual.DISTANCE,
-            plausible=Plausible(high=30_000, slips=("m",), remedy="Is it an odometer reading?"),
+            usual=usual.DISTANCE, plausible=RANGES["distance"],
         ),
         Column(
             "duration", "quantity", unit="h", above=0, doc="The median for each link goes into the cost table.",

@@ -11,13 +11,12 @@ import pandas as pd
 from emissions.arguments import Arguments
 from emissions.errors import MOST_FAULTS_SHOWN, Fault, warn
 from emissions.fit import regression
-from emissions.fit.cautions import cautions
-from emissions.fit.doubts import doubts
+from emissions.fit.checks import check_lines, check_trips
 from emissions.fit.frames import KEY, amounts, by_unit, folded, link_names, listed
 from emissions.fit.log import read_trips
 from emissions.fit.result import Fit
 from emissions.library import Factors, as_factors
-from emissions.possible import FUEL_KWH
+from emissions.plausibility import FUEL_KWH
 from emissions.tables import Column, TableSpec, column_names, read_table
 
 FLEET_SETTINGS = TableSpec(
@@ -90,16 +89,13 @@ def fit_trips(
     given.check()
     litre_kwh = links[["energy", "unit"]].merge(rates, how="left")["litre_kwh"] if len(rates) else FUEL_KWH["l"]
     payloads, litres = (np.broadcast_to(values, len(links))[group] for values in (links["payload [t]"], litre_kwh))
-    for doubt in doubts(log, file, payloads, litres):
-        warn(doubt)
+    check_trips(log, links["energy"].to_numpy()[group], litres, payloads)
     if unfit.any():
         warn(f"{file}: left out, with only one load and no slope to borrow: {listed(link_names(links[unfit]))}")
 
     fitted = by_unit("fitted", lines.intercept[group] + lines.slope[group] * load, units)
     log = log.assign(**fitted, outlier=regression.outliers(group, load, consumption, len(links)))
-    notes, messages = cautions(links, log, group, free)
-    for message in messages:
-        warn(f"{file}: {message}")
+    notes = check_lines(links, log, group, free)
     table = _cost_table(links, lines, rates)
     table = table.assign(trips=sums.n, slope=np.array(regression.SLOPES)[lines.origin], note=notes)
     blank = [header for header in ("duration [h]", "distance [km]") if links[header].isna().all()]

@@ -11,7 +11,7 @@ from emissions.arguments import Arguments
 from emissions.costs.columns import CARRIERS, FLEETS, MODES
 from emissions.costs.rows import Rows
 from emissions.errors import Fault, did_you_mean, warn
-from emissions.fit.doubts import FUEL_KWH, doubts
+from emissions.fit.checks import check_trips
 from emissions.fit.frames import amounts, folded
 from emissions.fit.log import read_trips
 from emissions.footprint.carriers import Libraries, find_carriers, lacking
@@ -20,6 +20,7 @@ from emissions.footprint.sums import FREIGHT, KG, totals, with_intensities
 from emissions.library import SCOPES, Factor, Factors, as_factors
 from emissions.library.factor import factor_table
 from emissions.library.labels import common, listed
+from emissions.plausibility import FUEL_KWH
 from emissions.presets import mode_of, preset
 from emissions.tables import TableSpec, read_table
 
@@ -162,21 +163,10 @@ def _with_emissions(
                 litre_kwh[rows] = factor.kwh_per_litre or FUEL_KWH["l"]
                 given.faults += factor.volume_faults(written if unit == "l" else (), file, "consumption")
     given.check()
-    for doubt in (*doubts(log, file, litre_kwh=litre_kwh), *_electricity_as_fuel(log, units == "kWh", file)):
-        warn(doubt)
+    check_trips(log, log["energy"].to_numpy(), litre_kwh)
     library.warn_of(used[library.scope])
     library.warn_of_unused(used[library.scope])
     return log.assign(**dict(zip(KG, kg.values(), strict=True))), used
-
-
-def _electricity_as_fuel(log: pd.DataFrame, in_kwh: np.ndarray, file: str | None) -> list[Fault]:
-    """Trips in kWh whose factor also prices litres or kg are more likely electric than on that fuel."""
-    doubted = log[in_kwh & log["energy"].isin(log["energy"][~in_kwh]).to_numpy()].drop_duplicates("fleet")
-    remedy = "If this is electricity, give those vehicles a fleet of their own, with a grid as its energy."
-    return [
-        Fault(f"the kWh of fleet '{fleet}' are priced as '{energy}'", file, row, "consumption", remedy=remedy)
-        for row, fleet, energy in doubted[["fleet", "energy"]].itertuples()
-    ]
 
 
 def _gas(used: dict[str, list[Factor]]) -> str:

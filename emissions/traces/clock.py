@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from emissions.errors import Fault, InputError, note, other_rows, warn
+from emissions.plausibility import HARSHEST_ACCELERATION
 from emissions.tables.clock import TWO_MEANINGS
 from emissions.tables.times import CLOCK, LOCAL_DATES, SHORT_CLOCK
 from emissions.traces.holes import FEWEST_LOGGED_STEPS
 
 DAY_S, HOUR_S = 86_400, 3600
-HARSHEST_ACCELERATION = 8.0  # m/s²; about the grip of tyres on a dry road
 LONGEST_SHARED_S = 2.0  # rows that share a time this close to the next are a logger that is faster than its clock
 
 

@@ -12,20 +12,16 @@ import pandas as pd
 
 from emissions.arguments import Arguments
 from emissions.errors import Fault, InputError, note, other_rows, warn
-from emissions.tables import Column, Plausible, TableSpec, column_names, read_table, usual
+from emissions.plausibility import HARSHEST_ACCELERATION, RANGES, check
+from emissions.tables import Column, TableSpec, column_names, read_table, usual
 from emissions.tables.times import DATES, LOCAL_DATES
 from emissions.traces import gps
-from emissions.traces.clock import HARSHEST_ACCELERATION, elapsed, without_repeats
+from emissions.traces.clock import elapsed, without_repeats
 from emissions.traces.holes import CLOSED_S, closed, describe, find_holes
 from emissions.traces.trace import FASTEST, MOST_ROWS_NAMED, STEEPEST, Trace, problems
 
 VDRI_ACCELERATION = 0.5  # m/s²; an assumption for a loaded lorry
-FASTEST_FREIGHT = 200 / 3.6  # m/s; an assumption for any lorry or freight train
 GPS_ERROR_M = 100.0
-STEEPEST_LIKELY = 0.3
-DISTANCE_TOLERANCE = 0.05
-POSITIONS_TOLERANCE = 0.25  # sparse positions cut corners
-HIGHEST_CLIMB_M = 6000.0
 
 TIME, DISTANCE, SPEED, GRADE = "time [s]", "distance [m]", "speed [m/s]", "grade [m/m]"
 
@@ -85,7 +81,7 @@ TRACE = TableSpec(
                 "vehicle speed", "wheel speed", "speed obd", "gps speed", "speed gps", "ground speed", "target speed",
                 "v", "kph [km/h]", "kmh [km/h]", "mph [mph]",
             ),
-            plausible=Plausible(high=FASTEST_FREIGHT, slips=("km/h",)),
+            plausible=RANGES["speed"],
             doc="Speed at this row. Needed unless there are times and positions.",
         ),
         Column(
@@ -98,7 +94,7 @@ TRACE = TableSpec(
         Column("longitude", "number", unit="deg", minimum=-180, maximum=180, aliases=("lon", "lng"), added=True),
         Column(
             "elevation", "quantity", unit="m", aliases=("altitude", "alt", "ele [m]", "gps altitude"), added=True,
-            plausible=Plausible(-500, 6000, slips=("ft",)), doc="Gives the grade, where that is left out.",
+            plausible=RANGES["elevation"], doc="Gives the grade, where that is left out.",
         ),
     ),
     doc="Speed and grade along one trip.",
@@ -150,7 +146,7 @@ def read_trace(
     by_gps = any("gps" in header and "speed" in header for header in headers_seen)
     notes = _complete(values, stated_distance, dated, by_gps, rows, file)
     trace = Trace._from_columns(values, limit, file, notes)
-    _warn_if_unlikely(trace, stated_distance)
+    _check_plausibility(trace, stated_distance)
     return trace
 
 
@@ -230,7 +226,7 @@ def _complete(
 
 def _refuse_jumps(length: np.ndarray, time: np.ndarray, holes: np.ndarray, rows: np.ndarray, file: str) -> None:
     """A bad fix is too far off to be smoothed away."""
-    jumps = np.setdiff1d(np.flatnonzero(length > FASTEST_FREIGHT * np.diff(time) + GPS_ERROR_M), holes)
+    jumps = np.setdiff1d(np.flatnonzero(length > RANGES["speed"].high * np.diff(time) + GPS_ERROR_M), holes)
     if jumps.size:
         at, others = jumps[0], other_rows(rows[jumps[1:] + 1])
         message = f"is {length[at]:,.0f} m from the position {time[at + 1] - time[at]:g} s before{others}"
@@ -246,36 +242,21 @@ def _compare_with_positions(columns: dict[str, np.ndarray], holes: np.ndarray, f
     fixes = fixes[np.unique(driven[fixes] // GPS_ERROR_M, return_index=True)[1]]  # far enough apart to drown the noise
     shares = gps.step_lengths(north[fixes], east[fixes]) / np.diff(driven[fixes])
     shares = shares[np.diff(np.searchsorted(holes, fixes)) == 0]
-    if len(shares) > 2 and abs((share := np.median(shares)) - 1) > POSITIONS_TOLERANCE:
-        message = f"is used, but the positions move {share:.2g} times as fast"
-        warn(Fault(message, file, column="speed", remedy="Check its unit: m/s are 3.6 km/h, and mph are 1.6."))
+    if len(shares) > 2:
+        check("positions", file, share=np.median(shares))
 
 
-def _warn_if_unlikely(trace: Trace, stated_distance: np.ndarray | None) -> None:
-    """Catch wrong units and bad logs, which would otherwise give a plausible-looking figure."""
+def _check_plausibility(trace: Trace, stated_distance: np.ndarray | None) -> None:
     step = np.diff(trace.time_s)
     harsh = np.flatnonzero((np.abs(np.diff(trace.speed_m_s)) > HARSHEST_ACCELERATION * step) & (step > 2 * CLOSED_S))
-    if harsh.size:
-        warn(
-            f"{trace.name}: speed changes faster than {HARSHEST_ACCELERATION:g} m/s² in {harsh.size} step(s), first "
-            f"at {trace.time_s[harsh[0]]:g} s. Check the units; noise in the speed adds braking loss."
-        )
-    elif gps.is_noisy(trace.time_s, trace.speed_m_s):
-        warn(
-            f"{trace.name}: the speed jumps up and down from row to row, which counts as braking and raises the "
-            "result. Smooth it, and check that the log is of one vehicle."
-        )
-    steepest = np.abs(trace.step_grade).max()
-    if steepest > STEEPEST_LIKELY:
-        warn(f"{trace.name}: the grade reaches {steepest * 100:.0f} %. Check its unit.")
-    elif abs(trace.climb_m) > HIGHEST_CLIMB_M:
-        warn(f"{trace.name}: the grades add up to a climb of {trace.climb_m:,.0f} m. Are they in ‰, or without sign?")
-    if trace.distance_m == 0:
-        warn(f"{trace.name}: the vehicle never moves.")
-    if stated_distance is not None:
-        stated = np.nanmax(stated_distance) - np.nanmin(stated_distance)
-        if abs(stated - trace.distance_m) > DISTANCE_TOLERANCE * trace.distance_m:
-            warn(
-                f"{trace.name}: time and speed, which are used, add up to {trace.distance_m / 1000:.3f} km, but the "
-                f"distance column spans {stated / 1000:.3f} km. Check the units."
-            )
+    check(
+        "trace",
+        trace.name,
+        harsh=harsh.size,
+        when=trace.time_s[harsh[0] if harsh.size else 0],
+        noisy=gps.is_noisy(trace.time_s, trace.speed_m_s),
+        steepest=100 * np.abs(trace.step_grade).max(),
+        climb=trace.climb_m,
+        km=trace.distance_m / 1000,
+        stated_km=np.nan if stated_distance is None else np.ptp(stated_distance[~np.isnan(stated_distance)]) / 1000,
+    )

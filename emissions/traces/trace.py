@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from emissions.arguments import Arguments
-from emissions.errors import Fault, InputError, printable, warn
+from emissions.errors import InputError, printable, warn
+from emissions.plausibility import check
 from emissions.traces.driving import Motion, drive, follow_targets
 from emissions.traces.holes import closed, describe, find_holes
 from emissions.units import quantity
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
 STEEPEST = 1.0  # rise over run: 45°
 FASTEST = 300.0  # m/s
 MOST_ROWS_NAMED = 50
-LORRY_KG, FASTEST_LORRY_KM_H = (5000, 40_000), 125  # empty masses, and a speed; both are assumptions
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -187,11 +187,7 @@ class Trace:
 
 def warn_if_too_fast(trace: Trace, empty_mass_kg: float) -> None:
     """Warn of a trace that is faster than a lorry, if the vehicle has the mass of one."""
-    top = trace.speed_m_s.max() * 3.6
-    if LORRY_KG[0] <= empty_mass_kg <= LORRY_KG[1] and top > FASTEST_LORRY_KM_H:
-        slip = "m/s" if top > 200 else "mph or m/s"
-        message = f"reaches {top:.0f} km/h, which is too fast for a lorry of {empty_mass_kg / 1000:g} t"
-        warn(Fault(message, trace.name or "trace", column="speed", remedy=f"Is it km/h under a header in {slip}?"))
+    check("vehicle on a trace", trace.name or "trace", top=trace.speed_m_s.max() * 3.6, empty=empty_mass_kg / 1000)
 
 
 def problems(columns: dict[str, np.ndarray], acceleration: float | None) -> Iterator[tuple[str, list[int], str]]:
