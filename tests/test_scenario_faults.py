@@ -229,7 +229,7 @@ BARGE = {"fleets": "barge,1,500", "links": "barge,Wrocław,Gdynia,8,,,1,1"}
     ("added", "words"),
     [
         ({"links": "truck,Gdynia,Wien,0.5,,,1,1"}, "row 6, column 'duration', value '0.5 h': rounds up to 2 h"),
-        ({"links": "truck,Gdynia,Wien,3,,,1,1\ntruck,Wien,Gdynia,2.5,,,1,1"}, "60 % longer.*1 more row\\."),
+        ({"links": "truck,Gdynia,Wien,3,,,1,1\ntruck,Wien,Gdynia,2.5,,,1,1"}, "row 7.*likewise row 6.*60 % longer"),
         ({"transfers": "Wrocław,train,truck,10 min,"}, "transfers.csv, row 2.*rounds up to 2 h"),
         (BARGE | {"transfers": "Wrocław,train,truck,2,"}, "train > barge > truck is quicker"),
         (BARGE | {"transfers": "Wrocław,train,truck,0,3"}, "train > barge > truck is cheaper"),
