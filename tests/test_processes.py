@@ -1,6 +1,7 @@
 """The child processes: their order of starting, their time-outs, and what they keep when they are killed."""
 
 import math
+import sys
 import time
 from contextlib import closing
 from dataclasses import dataclass
@@ -53,6 +54,11 @@ def once_it_reports(pool, what):
 def test_imports_come_before_the_listener_and_nothing_waits_on_standard_input(pool):
     """On Windows, loading NumPy hangs while another thread is blocked reading standard input."""
     assert pool.submit("probe", ("order",), Reply(), time.monotonic() + 60).wait().said == (1, 2, b"")
+
+
+def test_a_path_object_may_be_among_the_folders_to_import_from(pool, tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.path", [*sys.path, tmp_path / "more"])
+    assert pool.submit("probe", ("pid",), Reply(), time.monotonic() + 60).wait().said > 0
 
 
 def test_a_task_that_hangs_is_killed_at_its_deadline_and_keeps_its_reports(pool):

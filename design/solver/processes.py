@@ -84,7 +84,7 @@ class _Process:
     def __init__(self, module: str) -> None:
         self.module, self.alive, self.ready = module, True, threading.Event()
         self.job: Job[Any] | None = None
-        path = os.pathsep.join(entry or os.getcwd() for entry in sys.path)
+        path = os.pathsep.join(str(entry) or os.getcwd() for entry in sys.path)
         self._popen = subprocess.Popen(
             [sys.executable, "-P", "-m", child.__name__, module],
             stdin=subprocess.PIPE,
