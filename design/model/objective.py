@@ -33,11 +33,15 @@ class Cap(NamedTuple):
 
 @dataclass(frozen=True)
 class Objective:
-    """Minimise the weighted sum within the caps; then, among plans as good as that, each of `ties` in turn."""
+    """Minimise the weighted sum within the caps; then, among plans as good as that, each of `ties` in turn.
+
+    `carbon_price` is the price that the weights stand for, if they stand for one.
+    """
 
     weights: Weights
     caps: tuple[Cap, ...] = ()
     ties: tuple[Measure, ...] = ()
+    carbon_price: str = ""
 
     @property
     def name(self) -> str:

@@ -69,10 +69,15 @@ def route(
             context.note("A better routing on this timetable may exist.")
         itineraries = itineraries_frame(context.instance, context.routes, search.best.itineraries)
         return build_plan(
-            scenario, departures, itineraries, recorded(context, Outcome("feasible", "given", None, None))
+            scenario,
+            departures,
+            itineraries,
+            recorded(context, Outcome("feasible", "given", None, None, objective_carbon_price=aim.carbon_price)),
         )
     status = "infeasible" if search.infeasible else "no_solution"
-    plan = no_plan(scenario, recorded(context, Outcome(status, "given", None, None)))
+    plan = no_plan(
+        scenario, recorded(context, Outcome(status, "given", None, None, objective_carbon_price=aim.carbon_price))
+    )
     for entry in context.record:
         if entry.stop == Stop.FAILED and not search.infeasible:
             raise SolverError(f"the solver HIGHS failed: {entry.reason}", plan)

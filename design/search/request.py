@@ -92,11 +92,13 @@ class Request:
         currency = getattr(scenario, "currency", "")
         present = measures_of(scenario) if isinstance(scenario, Scenario) else ()
         weights, ties = {measure: 1.0}, tuple(MEASURES[other] for other in measure.ties if MEASURES[other] in present)
+        stated = ""
         if carbon_price is not None:
             if measure == TIME:
                 self.refuse("carbon_price", carbon_price, "weighs both objectives", "Leave out objective='time'.")
             with self.collecting():
-                price = read_carbon_price(carbon_price, currency).per_kg
+                read = read_carbon_price(carbon_price, currency)
+                price, stated = read.per_kg, str(read)
                 weights, ties = ({MONEY: 1.0, CO2: price}, ties) if measure == MONEY else ({CO2: price, TIME: 1.0}, ())
         if customise is not None:
             weights[ADDED] = 1.0
@@ -106,7 +108,7 @@ class Request:
         if isinstance(scenario, Scenario):
             with self.collecting():
                 limits = read_caps(caps or {}, scenario)
-        return Objective(weights, tuple(Cap({capped: 1.0}, limit) for capped, limit in limits.items()), ties)
+        return Objective(weights, tuple(Cap({capped: 1.0}, limit) for capped, limit in limits.items()), ties, stated)
 
     def measure(self, argument: str, name: str, scenario: object) -> Measure:
         """The measure of this name, which the scenario must have."""

@@ -113,5 +113,7 @@ def solve_for(
         raise InputError(Fault("the added cost has no lower limit", column="customise", remedy="Bound your variables."))
     essential = {stage.name for stage in stages if stage.essential}
     error = next((entry.reason for entry in entries if entry.stop == Stop.FAILED and entry.stage in essential), "")
-    outcome = Outcome("no_solution", aim.name, None, None, method, solver, tiebreak=phrase)
+    outcome = Outcome(
+        "no_solution", aim.name, None, None, method, solver, tiebreak=phrase, objective_carbon_price=aim.carbon_price
+    )
     return conclude(scenario, search, entries, outcome, error)
