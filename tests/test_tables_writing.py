@@ -16,6 +16,7 @@ from emissions.tables import Column, TableSpec, csv_text, read_table, text_table
 SPEC = TableSpec("table", [Column("name", "text"), Column("weight", "quantity", unit="t"), Column("hired", "flag")])
 NAMES = ["=1+1", "'=1+1", "+48", "-x", "@home", "'s-Hertogenbosch", "<script>", "007", "NA", "#N/A", "#1", "a;=1"]
 NAMES += ['="007"', 'say "hi", then go', "two\nlines", "_x000D_", "sep=;", "Chałupki", "TRUE"]
+NAMES += ["<r>a&b</r>", "{=1+1}", "https://example.org", "1e5"]
 
 
 def table(names, weights):
@@ -49,6 +50,12 @@ def test_no_text_is_a_formula():
     assert {weight for _, weight, _ in rows} == {"-1"}
     sheet = openpyxl.load_workbook(io.BytesIO(workbook_bytes({"table": frame})))["table"]
     assert {cell.data_type for cell in sheet["A"]} == {"s"}
+    assert not any(cell.hyperlink for cell in sheet["A"])
+
+
+def test_the_same_tables_give_the_same_workbook():
+    first, second = (workbook_bytes({"table": table(NAMES, 1.5)}) for _ in range(2))
+    assert first == second
 
 
 def test_a_wide_workbook_opens_in_another_reader():
