@@ -90,7 +90,7 @@ def test_start_holds_for_every_later_table_and_is_saved(tmp_path):
     reopened = load(week.save(tmp_path / "week"))
     assert reopened.start == datetime.datetime(2025, 3, 26, 5, tzinfo=datetime.UTC)
     later = reopened.replace(demands=frame(DATED.replace("03-05", "03-31")))
-    assert later.demands["available [h]"].tolist() == [5 * 24 + 2 - 1]  # the clocks went forward on the 30th
+    assert later.demands["available [h]"].tolist() == [5 * 24 + 2]  # on the wall, though the clocks went forward
     with pytest.raises(InputError, match="start: cannot change"):
         week.replace(start="2025-03-24")
     with pytest.raises(InputError, match="is not a date"):

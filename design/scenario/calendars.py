@@ -13,8 +13,8 @@ from design.scenario.settings import Settings
 from emissions.costs.timetable import as_windows
 from emissions.errors import Fault
 from emissions.tables import repeat_on_days
-from emissions.tables.calendar import DAY_H, hour_of_week
-from emissions.tables.times import CLOCK, DATES, LOCAL_DATES, SHORT_CLOCK
+from emissions.tables.calendar import DAY_H, PLACED_FORMS, hour_of_week
+from emissions.tables.times import SHORT_CLOCK
 
 
 def on_their_days(tables: Tables, settings: Settings, faults: list[Fault]) -> Tables:
@@ -42,8 +42,8 @@ def _named_by_day(demands: pd.DataFrame) -> list[str]:
 
 
 def counted_from_start(table: pd.DataFrame) -> bool:
-    """Whether a table may have had dates or weekdays, which are hours since the start once they are read."""
-    return bool({DATES, LOCAL_DATES, CLOCK} & set(table.attrs.get("forms", {}).values()))
+    """Whether a table had dates or weekdays, which are hours since the start once they are read."""
+    return bool(set(PLACED_FORMS) & set(table.attrs.get("forms", {}).values()))
 
 
 def night_windows(stated: Tables, horizon_h: float) -> Iterator[Fault]:

@@ -90,7 +90,7 @@ def _without_traces(links: pd.DataFrame, priced: pd.DataFrame) -> pd.DataFrame:
     warn(
         "a workbook holds no trace files, so links with a trace are saved with their costs. A folder keeps the traces."
     )
-    fixed = priced[priced["trace"] != ""].assign(trace="")
+    fixed = priced[priced["trace"] != ""].assign(trace="", computed="")
     return pd.concat([links[links["trace"] == ""], fixed]).sort_index(kind="stable")
 
 

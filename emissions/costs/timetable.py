@@ -11,6 +11,8 @@ from emissions.costs.departures import SLACK_H
 from emissions.costs.rows import Rows
 from emissions.errors import Fault, warn
 from emissions.tables import repeat_on_days
+from emissions.tables.calendar import WEEKDAYS
+from emissions.tables.clock import DAY_H, WEEK_H
 
 DEPART, WINDOW = "depart [h]", ("depart_from [h]", "depart_until [h]")
 
@@ -25,7 +27,9 @@ def as_windows(
     depart = stated.values("depart")
     both = ~np.isnan(depart) & links[list(WINDOW)].notna().any(axis="columns").to_numpy()
     stated.caution(both, "depart is ignored, as the row has depart_from or depart_until. Give one or the other.")
-    beyond = ~both & (depart > horizon_h + SLACK_H) & (links["days"] == "").to_numpy()
+    weekly = links.attrs.get("forms", {}).get("depart") == WEEKDAYS and horizon_h % WEEK_H == 0
+    latest = horizon_h + DAY_H * weekly  # Sun 25:10 is in the next cycle
+    beyond = ~both & (depart > latest + SLACK_H) & (links["days"] == "").to_numpy()
     remedy = "Times count from the start of the cycle; with dates, `start` says when that is."
     stated.refuse(beyond, "depart", f"lies beyond the horizon of {horizon_h:g} h", remedy)
     links = links.assign(**{DEPART: np.where(both, np.nan, depart)})

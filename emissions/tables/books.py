@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import datetime
-import re
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
@@ -15,11 +13,10 @@ import numpy as np
 
 from emissions.errors import Fault, InputError, did_you_mean
 from emissions.tables import limits
-from emissions.tables.grid import Broken, Grid, Measured, check_size
+from emissions.tables.grid import Broken, Grid, check_size
 from emissions.tables.headers import Matcher, key
 
 Rows = dict[int, list[Any]]
-LITERALS = re.compile(r'"[^"]*"|\\.|[_*].')
 
 
 @contextmanager
@@ -130,22 +127,3 @@ def text_cell(text: str) -> str | Broken:
     if len(text) > limits.MAX_TEXT_LENGTH:
         return Broken(text[:100], f"is longer than the limit of {limits.MAX_TEXT_LENGTH:,} characters", "Shorten it.")
     return text
-
-
-def number_cell(value: float, number_format: str) -> Any:
-    """A number as its format shows it: a percentage, or a name with leading zeros."""
-    shown = LITERALS.sub("", number_format)
-    if "%" in shown:
-        return Measured(float(f"{value * 100:.15g}"), "%")
-    if re.fullmatch("00+", shown) and value == int(value):
-        return f"{int(value):0{len(shown)}d}"  # 007
-    return value
-
-
-def time_cell(time: datetime.timedelta, number_format: str) -> Measured:
-    return Measured(time / datetime.timedelta(hours=1), "h", short="s" not in LITERALS.sub("", number_format).lower())
-
-
-def shows_date(number_format: str) -> bool:
-    """Whether the format of a date or time cell shows a day or a year, and not only hours and minutes."""
-    return bool(re.search("[dy]", LITERALS.sub("", number_format).lower()))

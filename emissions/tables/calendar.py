@@ -1,4 +1,8 @@
-"""Dates and weekdays as hours of a cycle."""
+"""Dates and weekdays as hours of a cycle.
+
+A cycle repeats, so it keeps the clock on the wall: every day has 24 hours, and Sun 06:00 is the same hour whether it is
+written as a weekday or as a date, also in a week in which the clocks change.
+"""
 
 from __future__ import annotations
 
@@ -10,11 +14,13 @@ import numpy as np
 import pandas as pd
 
 from emissions.errors import Fault, InputError
-from emissions.tables.clock import day_names, weekdays
-from emissions.tables.dates import DAY_S, Dates, localise, read_dates, settle_dates
+from emissions.tables.clock import DAY_H, DAY_S, WEEK_H, day_names, weekdays
+from emissions.tables.dates import Dates, read_dates, settle_dates
+from emissions.tables.zones import EPOCH, fixed_zone, offsets_at, usual_zones, wall_seconds
 
-DAY_H, WEEK_H = 24, 168
-_EPOCH = datetime.datetime(1970, 1, 1)
+DATES, LOCAL_DATES, WEEKDAYS = "dates", "dates without a zone", "weekdays"
+PLACED_FORMS = (DATES, LOCAL_DATES, WEEKDAYS)
+"""The ways of writing a time that say on which day it is."""
 
 
 def read_moment(value: Any, name: str = "start") -> datetime.datetime:
@@ -25,46 +31,52 @@ def read_moment(value: Any, name: str = "start") -> datetime.datetime:
     settle_dates([dates])
     for error in dates.errors.values():
         raise InputError(Fault(error.message, column=name, value=value, remedy=error.remedy))
-    zone = getattr(value, "tzinfo", None) or next(iter(dates.zones), None) or _fixed(dates.offset[0])
-    return (_EPOCH + datetime.timedelta(seconds=dates.clock[0])).replace(tzinfo=zone)
-
-
-def _fixed(offset_s: float) -> datetime.tzinfo | None:
-    return None if np.isnan(offset_s) else datetime.timezone(datetime.timedelta(seconds=offset_s))
-
-
-def _clock_s(moment: datetime.datetime) -> float:
-    return (moment.replace(tzinfo=None) - _EPOCH).total_seconds()
+    moment = EPOCH + datetime.timedelta(seconds=dates.clock[0])
+    return moment.replace(tzinfo=getattr(value, "tzinfo", None) or _zone_of(moment, [dates]))
 
 
 def cycle_start(start: datetime.datetime | None, columns: Sequence[Dates]) -> datetime.datetime | None:
-    """`start`, or else the Monday 00:00 at or before the earliest date, in the time zone of the nearest date."""
+    """`start`, or else the Monday 00:00 at or before the earliest date, in the time zone of the dates."""
     clock = np.concatenate([[], *(dates.clock[dates.found] for dates in columns)])
-    offset = np.concatenate([[], *(dates.offset[dates.found] for dates in columns)])
     if not clock.size:
         return start
     if start is None:
-        first = _EPOCH + datetime.timedelta(days=clock.min() // DAY_S)
+        first = EPOCH + datetime.timedelta(days=clock.min() // DAY_S)
         start = first - datetime.timedelta(days=first.weekday())
-    zoned = ~np.isnan(offset)
-    if start.tzinfo or not zoned.any():
-        return start
-    return start.replace(tzinfo=_fixed(offset[zoned][np.abs(clock[zoned] - _clock_s(start)).argmin()]))
+    return start.replace(tzinfo=_zone_of(start, columns))
+
+
+def _zone_of(start: datetime.datetime, columns: Sequence[Dates]) -> datetime.tzinfo | None:
+    """The zone of `start`, or else of the nearest date. Offsets that change as a region's do stand for that region."""
+    if start.tzinfo and not (isinstance(start.tzinfo, datetime.timezone) and start.utcoffset()):
+        return start.tzinfo
+    clock, offset = (np.concatenate([getattr(dates, part) for dates in columns]) for part in ("clock", "offset"))
+    if (stated := start.utcoffset()) is not None:
+        clock, offset = np.append(wall_seconds(start), clock), np.append(stated.total_seconds(), offset)
+    zoned = ~np.isnan(clock + offset)
+    if not zoned.any():
+        return None
+    utc, offset = (clock - offset)[zoned], offset[zoned]
+    nearest = np.abs(clock[zoned] - wall_seconds(start)).argmin()
+    for zone in (zone.rules for dates in columns for zone in dates.zones):
+        if offsets_at(utc[[nearest]], zone) == offset[nearest]:
+            return zone
+    changing = (zone for zone in usual_zones() if (offsets_at(utc, zone) == offset).all()) if np.ptp(offset) else ()
+    return next(iter(changing), fixed_zone(offset[nearest]))
 
 
 def hours_since(start: datetime.datetime, dates: Dates) -> np.ndarray:
-    """The hours that pass from `start` to each date. One without a time zone is in that of `start`."""
-    if start.tzinfo is None:
-        return (dates.clock - _clock_s(start)) / 3600
-    local = Dates(dates.clock, dates.swapped, dates.offset.copy())
-    localise(local, np.flatnonzero(np.isnan(dates.offset)), start.tzinfo)
-    dates.errors |= local.errors
-    return (local.clock - local.offset - start.timestamp()) / 3600
+    """The hours on the wall clock from `start` to each date. One without a time zone is in that of `start`."""
+    clock, zoned = dates.clock.copy(), ~np.isnan(dates.clock + dates.offset)
+    if start.tzinfo and zoned.any():
+        utc = (clock - dates.offset)[zoned]
+        clock[zoned] = utc + offsets_at(utc, start.tzinfo)
+    return (clock - wall_seconds(start)) / 3600
 
 
 def hour_of_week(start: datetime.datetime | None) -> float:
     """The hours from Monday 00:00 to the start of the cycle."""
-    return 0.0 if start is None else start.weekday() * DAY_H + _clock_s(start) % DAY_S / 3600
+    return 0.0 if start is None else start.weekday() * DAY_H + wall_seconds(start) % DAY_S / 3600
 
 
 def repeat_on_days(
@@ -86,10 +98,12 @@ def repeat_on_days(
     days, times = table["days"].to_numpy(dtype=object), table[headers].to_numpy(dtype=float)
     if not any(days):
         return table
-    ahead = hour_of_week(start)
+    ahead, forms = hour_of_week(start), table.attrs.get("forms", {})
+    # Past 24 h, a time runs on into the next day. In a column with weekdays or dates, it may have a day of its own.
+    latest = [DAY_H if forms.get(header.partition(" [")[0]) in PLACED_FORMS else 2 * DAY_H for header in headers]
     copies = []
     for at, (text, own) in enumerate(zip(days, times, strict=True)):
-        problem = text and _days_problem(text, own, horizon_h)
+        problem = text and _days_problem(text, (own > latest).any(), horizon_h)
         if problem:
             faults.append(Fault(problem[0], file, int(table.index[at]), "days", text, problem[1]))
         if problem or not text:
@@ -111,8 +125,8 @@ def repeat_on_days(
     return repeated
 
 
-def _days_problem(days: str, times: np.ndarray, horizon_h: float) -> tuple[str, str] | None:
-    if (times > DAY_H).any():
+def _days_problem(days: str, too_late: bool, horizon_h: float) -> tuple[str, str] | None:
+    if too_late:
         return "needs times of day beside it, but this row has a later time", "Write times such as 06:00."
     if horizon_h % WEEK_H and (horizon_h % DAY_H or len(weekdays(days)) < 7):
         remedy = "Make the horizon whole weeks. Whole days will do if every row with days is daily."

@@ -7,46 +7,50 @@ from __future__ import annotations
 
 import datetime
 import re
-import zoneinfo
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from emissions.tables.clock import DAYS
+from emissions.tables.clock import DAY_S, DAYS
 from emissions.tables.texts import trimmed
+from emissions.tables.zones import Zone, seconds_of, wall_offsets, zone_named
 from emissions.units.numerals import Unreadable
 
-DAY_S = 86_400
 LONGEST_DATE = 90
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
-# Hours ahead of UTC. Abbreviations with several meanings, such as IST and CST, are left out.
-_ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2}
-_ZONES |= {"EET": 2, "EEST": 3, "EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
 
 _TIME = (
-    r"(?:(?:T|,? +|_)(?P<hour>00?):?(?P<minute>00)(?::?(?P<second>00)(?:[.,](?P<fraction>0{1,9}))?)?"
-    r"(?: ?(?P<half>[ap])\.?m\.?)?)?"
+    r"(?:(?P<gap>T|,? +|_)(?P<hour>00?)(?:(?P<colon>[:.h]?)(?P<minute>00)|(?= ?(?:[ap]\.?m|uhr)))"
+    r"(?::?(?P<second>00)(?:[.,](?P<fraction>0{1,9}))?)?(?: ?(?P<half>[ap])\.?m\.?| ?uhr)?)?"
+)
+# A window's end is written as its start is. Without the spaces, it may also be an offset from UTC.
+_WINDOW = (
+    r"(?:(?P<dash>-|–| [-–] | to )(?P<last_hour>00?)(?P=colon)(?P<last_minute>00)(?(second):00)"
+    r"(?(half) ?(?P<last_half>[ap])\.?m\.?)(?: ?uhr)?)?"
 )
 _ZONE = (
     r"(?: ?(?:UTC|GMT)? ?(?P<sign>[-+])(?P<ahead>00?)(?::?(?P<ahead_minutes>00))?(?:\[.*\])?"
     r"| ?[(\[]?(?P<zone>[a-z][a-z_/-]*)[)\]]?)?"
 )
 _WEEKDAY = rf"(?:(?:{'|'.join(day[:3] for day in DAYS)})[a-z]*\.?,? +)?"
+_DAY_AND_NAME = r"(?P<day>00?)(?:st|nd|rd|th|\.)?[- /]?(?P<name>[a-z]{3,9})\.?"
+_NAME_AND_DAY = r"(?P<name>[a-z]{3,9})\.?[- ](?P<day>00?)(?:st|nd|rd|th)?"
 _SHAPES = [
-    re.compile(_WEEKDAY + date + _TIME + _ZONE + r"(?: [-–] 0.*)?", re.IGNORECASE)  # of an interval, its start
+    re.compile(_WEEKDAY + date + _TIME + _WINDOW + _ZONE + r"(?P<range> [-–] 0.*)?", re.IGNORECASE)
     for date in (
         r"(?P<year>0000)(?P<mark>[-/.])(?P<month>00?)(?P=mark)(?P<day>00?)",
         r"(?P<year>0000)(?P<month>00)(?P<day>00)(?=[T _]0000|[T _]00:)",
-        r"(?P<day>00?)(?P<either>[-/.]) ?(?P<month>00?)(?P=either) ?(?P<year>0000|00)(?!0)",
-        r"(?P<day>00?)(?:st|nd|rd|th|\.)?[- /]?(?P<name>[a-z]{3,9})\.?,?[- /]?(?P<year>0000|00)(?![0:])",
-        r"(?P<name>[a-z]{3,9})\.? (?P<day>00?)(?:st|nd|rd|th)?,? (?P<year>0000)",
+        r"(?P<day>00?)(?P<either>[-/.]) ?(?P<month>00?)(?P=either) ?(?P<year>0000|00)(?![0:])",
+        _DAY_AND_NAME + r",?[- /]?(?P<year>0000|00)(?![0:.]| ?[ap]m)",
+        _NAME_AND_DAY + r",? (?P<year>0000)",
+        *(_DAY_AND_NAME, _NAME_AND_DAY, r"00?(?:/00?|\.00?\.|[-.]00?(?= 00?:))"),  # no year, which is refused
     )
 ]
-_SHAPES.append(  # as Java and Android write it: Mon Mar 03 23:55:00 GMT+01:00 2025
-    re.compile(_WEEKDAY + r"(?P<name>[a-z]{3}) +(?P<day>00?)" + _TIME + _ZONE + r" (?P<year>0000)", re.IGNORECASE)
+_SHAPES.insert(  # as Java and Android write it: Mon Mar 03 23:55:00 GMT+01:00 2025
+    0, re.compile(_WEEKDAY + r"(?P<name>[a-z]{3}) +(?P<day>00?)" + _TIME + _ZONE + r" (?P<year>0000)", re.IGNORECASE)
 )
 _ZEROS = str.maketrans("123456789\xa0\u202f", "000000000  ")
 _LAYOUT = re.compile(r"\b(?:(d)d?[-/.]mm?[-/.]y+|(m)m?[-/.]dd?[-/.]y+|y+-mm-dd)(?:[ T]hh?:mm(?::ss)?)?", re.IGNORECASE)
@@ -55,6 +59,12 @@ _AMBIGUOUS = Unreadable(
     "is ambiguous: the day or the month could come first",
     "Write dates like 2025-03-31, or put [dd/mm/yyyy] or [mm/dd/yyyy] in the header.",
 )
+_NO_YEAR = Unreadable("has no year, so its weekday is not known", "Write it like 2025-03-31.")
+_WINDOW_OR_OFFSET = Unreadable(
+    "is ambiguous: it could end in a window of time or in an offset from UTC",
+    "Write a window as 06:00 - 08:00, and an offset as 06:00 UTC-08:00.",
+)
+_FURTHEST_BEHIND_S, _FURTHEST_AHEAD_S = 11 * 3600, 14 * 3600
 
 
 @dataclass
@@ -62,13 +72,16 @@ class Dates:
     """A column's dates by position, as seconds since 1970 on the clock as written. NaN where a cell holds none.
 
     `swapped` is the reading with the month first, for cells such as 03/04/2025. `offset` is the seconds ahead of
-    UTC, or NaN. `orders` holds what the column proves to come first: "day", "month", both or neither.
+    UTC, or NaN. `span` is the seconds that a cell covers: a day if it has no time, the length of a window such as
+    10:00-12:00, and NaN for a range of dates. `orders` holds what the column proves to come first: "day", "month",
+    both or neither.
     """
 
     clock: np.ndarray
     swapped: np.ndarray
     offset: np.ndarray
-    zones: dict[datetime.tzinfo, np.ndarray] = field(default_factory=dict)
+    span: np.ndarray
+    zones: dict[Zone, np.ndarray] = field(default_factory=dict)
     orders: set[str] = field(default_factory=set)
     errors: dict[int, Unreadable] = field(default_factory=dict)
 
@@ -80,22 +93,11 @@ class Dates:
         self.errors |= dict.fromkeys(positions.tolist(), error)
         self.clock[positions] = np.nan
 
-
-def zone_named(name: str) -> datetime.tzinfo | None:
-    """The time zone that UTC, CET, UTC+2 or Europe/Warsaw names."""
-    name = {"CET/CEST": "Europe/Brussels", "EET/EEST": "Europe/Athens"}.get(name.upper(), name)
-    if name.upper() in _ZONES:
-        return datetime.timezone(datetime.timedelta(hours=_ZONES[name.upper()]))
-    if ahead := re.fullmatch(r"(?:UTC|GMT) ?([-+])([01]?\d)(?::([0-5]\d))?", name, re.IGNORECASE):
-        offset = datetime.timedelta(hours=int(ahead[2]), minutes=int(ahead[3] or 0))
-        return datetime.timezone(offset if ahead[1] == "+" else -offset)
-    try:
-        return zoneinfo.ZoneInfo(name) if re.fullmatch(r"[A-Z]\w+(/[A-Z][\w-]+)+", name) else None
-    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
-        return None
+    def put_in(self, zone: Zone, positions: np.ndarray) -> None:
+        self.zones[zone] = np.union1d(self.zones.get(zone, positions), positions)
 
 
-def header_hints(unit: str | None) -> tuple[str, datetime.tzinfo | None] | None:
+def header_hints(unit: str | None) -> tuple[str, Zone | None] | None:
     """What comes first and the time zone, if a header's brackets hold those, as in [dd/mm/yyyy UTC], and no unit."""
     layout = _LAYOUT.search(unit or "")
     rest = _LAYOUT.sub("", unit or "").strip(" ,")
@@ -113,12 +115,25 @@ def _midnight(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarra
     return np.where(real, days.astype(float) * DAY_S, np.nan)
 
 
+def _time_of_day(hour: np.ndarray, minute: np.ndarray, second: np.ndarray | int, half: str | None) -> np.ndarray:
+    """Seconds since midnight, or NaN for a time that does not exist."""
+    real = (minute < 60) & (second < 60)
+    if half:
+        real &= (hour >= 1) & (hour <= 12)
+        hour = hour % 12 + 12 * (half.lower() == "p")
+    time = hour * 3600 + minute * 60 + second
+    return np.where(real & (time <= DAY_S), time, np.nan)
+
+
 def _read_shape(shape: re.Match[str], texts: np.ndarray, at: np.ndarray, dates: Dates) -> None:
     """Read the cells at the positions `at`, which all have this shape."""
     parts = shape.groupdict()
     name = (parts.get("name") or "").lower()
     month_named = next((number for number, month in enumerate(_MONTHS, 1) if name and month.startswith(name)), 0)
     if name and not month_named:
+        return
+    if "year" not in parts:
+        dates.refuse(at, _NO_YEAR)
         return
     codes = texts[at].astype(f"U{len(shape.string)}").view(np.uint32).reshape(len(at), -1)
 
@@ -128,13 +143,8 @@ def _read_shape(shape: re.Match[str], texts: np.ndarray, at: np.ndarray, dates: 
 
     year = number("year") + (2000 if len(parts["year"]) == 2 else 0)
     day, month = number("day"), np.full(len(at), month_named) if name else number("month")
-    hour, minute, second = number("hour"), number("minute"), number("second")
-    real = (minute < 60) & (second < 60)
-    if parts["half"]:
-        real &= (hour >= 1) & (hour <= 12)
-        hour = hour % 12 + 12 * (parts["half"].lower() == "p")
-    time = hour * 3600 + minute * 60 + second + number("fraction") / 10 ** len(parts["fraction"] or "")
-    time = np.where(real & (time <= DAY_S), time, np.nan)
+    second = number("second") + number("fraction") / 10 ** len(parts["fraction"] or "")
+    time = _time_of_day(number("hour"), number("minute"), second, parts["half"])
     clock = swapped = _midnight(year, month, day) + time
     if parts.get("either") in ("/", "-"):  # with points, the day comes first
         swapped = _midnight(year, day, month) + time
@@ -142,29 +152,56 @@ def _read_shape(shape: re.Match[str], texts: np.ndarray, at: np.ndarray, dates: 
         dates.orders |= {order for order, proof in proofs.items() if proof.any()}
         clock, swapped = np.where(proofs["month"], swapped, clock), np.where(proofs["day"], clock, swapped)
     dates.clock[at], dates.swapped[at] = clock, swapped
+    dates.span[at] = np.nan if parts.get("range") else 0 if parts["hour"] else DAY_S
     dates.refuse(at[np.isnan(clock)], _NO_SUCH_DATE)
+    if parts.get("dash"):
+        _read_window(parts, number, time, at, dates)
     if parts["sign"]:
-        dates.offset[at] = int(f"{parts['sign']}60") * (number("ahead") * 60 + number("ahead_minutes"))
-        dates.refuse(at[np.abs(dates.offset[at]) > 14 * 3600], _NO_SUCH_DATE)
+        offset = int(f"{parts['sign']}60") * (number("ahead") * 60 + number("ahead_minutes"))
+        dates.offset[at] = offset
+        dates.refuse(at[(offset < -_FURTHEST_BEHIND_S) | (offset > _FURTHEST_AHEAD_S)], _WINDOW_OR_OFFSET)
+        if not parts["second"] and re.search(r" 00?[:.]00-(00?|0:00)$", shape.string):  # 10:00-11
+            dates.refuse(at, _WINDOW_OR_OFFSET)
     elif zone := zone_named(parts["zone"] or ""):
-        dates.zones[zone] = np.union1d(dates.zones.get(zone, at), at)
+        dates.put_in(zone, at)
     elif parts["zone"]:
         dates.refuse(at, Unreadable("has an unknown time zone", "Write it like +01:00, UTC or Europe/Warsaw."))
 
 
+def _read_window(
+    parts: dict[str, Any], number: Callable[[str], np.ndarray], time: np.ndarray, at: np.ndarray, dates: Dates
+) -> None:
+    """Read what follows the dash in 10:00-12:00. After a date in ISO 8601's order, it may be an offset from UTC."""
+    end = _time_of_day(number("last_hour"), number("last_minute"), 0, parts["last_half"])
+    span = (end - time) % DAY_S
+    dates.refuse(at[np.isnan(end)], _NO_SUCH_DATE)
+    only_window = any(parts[part] for part in ("second", "half", "sign", "zone")) or parts["dash"] != "-"
+    fits_offset = not only_window and ((end <= _FURTHEST_BEHIND_S) & (end % 1800 == 0)).all()
+    if fits_offset and (parts["gap"] in "Tt" or ((span > DAY_S / 2) | (span == 0)).any()):
+        dates.offset[at] = -end
+    elif fits_offset and "mark" in parts:
+        dates.refuse(at, _WINDOW_OR_OFFSET)
+    else:
+        dates.span[at] = span
+
+
 def _text(cell: Any) -> str:
-    text = cell.isoformat() if isinstance(cell, datetime.date) else trimmed(cell) if isinstance(cell, str) else ""
-    return text if len(text) <= LONGEST_DATE and "\0" not in text else ""
+    """A workbook or a DataFrame cannot tell a day from its first moment, so such a cell is the day."""
+    if isinstance(cell, datetime.date):
+        return cell.isoformat().removesuffix("T00:00:00")
+    text = trimmed(cell) if isinstance(cell, str) else ""
+    return text.replace("\u200e", "") if len(text) <= LONGEST_DATE and "\0" not in text else ""  # Windows adds these
 
 
 def read_dates(cells: Sequence[Any] | pd.DatetimeIndex, unit: str | None = None) -> Dates | None:
     """The dates in a column whose header has `unit` in its brackets, or None if there are none."""
-    dates = Dates(*np.full((3, len(cells)), np.nan))
+    dates = Dates(*np.full((4, len(cells)), np.nan))
     if isinstance(cells, pd.DatetimeIndex):
-        dates.clock = _seconds(cells.tz_localize(None))
-        dates.swapped = dates.clock.copy()
+        dates.clock = seconds_of(cells.tz_localize(None))
+        dates.swapped, dates.span = dates.clock.copy(), np.where(dates.clock % DAY_S, 0.0, DAY_S)
         if cells.tz:
-            dates.offset = np.round(dates.clock - _seconds(cells.tz_convert(None)))
+            dates.offset = np.round(dates.clock - seconds_of(cells.tz_convert(None)))
+            dates.put_in(Zone(cells.tz), np.empty(0, dtype=int))  # the offsets are known, but a cycle needs the zone
     elif len(cells):
         texts = np.array(list(map(_text, cells)), dtype=object)
         kinds, shapes = pd.factorize(np.array("\0".join(texts).translate(_ZEROS).split("\0"), dtype=object))
@@ -175,13 +212,9 @@ def read_dates(cells: Sequence[Any] | pd.DatetimeIndex, unit: str | None = None)
     order, zone = header_hints(unit) or ("", None)
     dates.orders |= {order} - {""}
     if zone:
-        unzoned = np.setdiff1d(np.flatnonzero(np.isnan(dates.offset)), np.concatenate([[], *dates.zones.values()]))
-        dates.zones[zone] = np.union1d(dates.zones.get(zone, unzoned), unzoned)
+        zoned = np.concatenate([[], *dates.zones.values()])
+        dates.put_in(zone, np.setdiff1d(np.flatnonzero(np.isnan(dates.offset)), zoned))
     return dates if dates.errors or dates.found.any() else None
-
-
-def _seconds(moments: pd.DatetimeIndex) -> np.ndarray:
-    return (moments.to_numpy() - np.datetime64(0, "s")) / np.timedelta64(1, "s")
 
 
 def settle_dates(columns: Sequence[Dates], *, relative: bool = False) -> None:
@@ -201,25 +234,15 @@ def settle_dates(columns: Sequence[Dates], *, relative: bool = False) -> None:
         elif proven != {"day"} and not harmless:
             dates.refuse(doubtful, _AMBIGUOUS)
         for zone, at in dates.zones.items():
-            localise(dates, at, zone)
+            _localise(dates, at[dates.found[at]], zone)
 
 
-def localise(dates: Dates, at: np.ndarray, zone: datetime.tzinfo) -> None:
-    """Give some dates the offset of a time zone. The hour that comes twice is told by the order of the rows."""
-    at = at[dates.found[at]]
-    clock = dates.clock[at]
-    local = pd.DatetimeIndex(np.floor(clock).astype("int64").astype("datetime64[s]"))
-    summer, winter = (
-        np.floor(clock) - _seconds(local.tz_localize(zone, np.full(len(at), first), "NaT").tz_convert(None))
-        for first in (True, False)
-    )
-    dates.offset[at] = summer
-    dates.refuse(at[np.isnan(summer)], Unreadable(f"does not exist in {zone}: the clocks went forward"))
-    twice = np.flatnonzero(np.abs(summer - winter) > 0)
-    for run in np.split(twice, np.flatnonzero(np.diff(twice) > 1) + 1) if twice.size else ():
-        back = np.flatnonzero(np.diff(clock[run]) <= 0) + 1
-        if len(back) == 1:
-            dates.offset[at[run[back[0] :]]] = winter[run[back[0] :]]
-        else:
-            remedy = "Add its offset from UTC, as in 2025-10-26 02:30+01:00."
-            dates.refuse(at[run], Unreadable(f"comes twice in {zone}, as the clocks went back", remedy))
+def _localise(dates: Dates, at: np.ndarray, zone: Zone) -> None:
+    """Give some dates the offset of their time zone. CET is taken strictly if its times ignore a change of clocks."""
+    offset, skipped, twice = wall_offsets(dates.clock[at], zone.rules)
+    if zone.literal and (skipped | twice).any():
+        offset, skipped, twice = wall_offsets(dates.clock[at], zone.literal)
+    dates.offset[at] = offset
+    dates.refuse(at[skipped], Unreadable(f"does not exist in {zone.rules}: the clocks went forward"))
+    remedy = "Add its offset from UTC, as in 2025-10-26 02:30+01:00."
+    dates.refuse(at[twice], Unreadable(f"comes twice in {zone.rules}, as the clocks went back", remedy))

@@ -18,6 +18,8 @@ MAX_PART_BYTES = 10_000_000
 """Of each part that is parsed whole, such as the styles."""
 MAX_PACKING_RATIO = 100
 """Of each part above 2 MB. Real sheets pack about 10 to 1."""
+MAX_ODS_PACKING_RATIO = 500
+"""Of the sheets of an .ods workbook. Its cells have no addresses, so similar rows pack very well."""
 MAX_SHEET_ROWS = 1_048_576
 """Excel's own limit."""
 

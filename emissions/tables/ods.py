@@ -12,15 +12,20 @@ import zipfile
 from typing import Any
 
 from emissions.tables import limits
-from emissions.tables.books import Book, Rows, error_cell, number_cell, reading, text_cell, uncalculated_cell
-from emissions.tables.clock import duration_hours
-from emissions.tables.grid import Measured, check_size, past_limit
+from emissions.tables.books import Book, Rows, error_cell, reading, text_cell, uncalculated_cell
+from emissions.tables.clock import DAY_H, duration_hours
+from emissions.tables.formats import number_cell, time_cell, with_words
+from emissions.tables.grid import check_size, past_limit
 
 CONTENT = "content.xml"
-_OFFICE, _TABLE, _TEXT, _STYLE = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text", "style")
+_OFFICE, _TABLE, _TEXT, _STYLE, _NUMBER = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
+    for name in ("office", "table", "text", "style", "datastyle")
 )
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+_NUMBER_AMONG_WORDS = re.compile(r"(\D*?)([.,]?[0-9](?:[0-9.,:/'’\s-]*[0-9])?(?:[Ee][-+]?[0-9]+)?)(.*)", re.DOTALL)
+_MOST_HELD = 1_500_000
+"""XML elements in memory at once: the styles, the cells of one row, and one for each row before it."""
 
 
 class OpenDocument(Book):
@@ -31,11 +36,16 @@ class OpenDocument(Book):
 
         self.label, self.sheets, self.hidden = label, dict[str, Rows](), set[str]()
         self.row = self.cells = 0
-        rows, merged, hiding = Rows(), list[tuple[int, int, int]](), set()
+        self.epoch = datetime.datetime(1899, 12, 30)
+        rows, merged, hiding, held = Rows(), list[tuple[int, int, int]](), set(), 0
         with reading(self.label), archive.open(CONTENT) as part:
+            self.scales = "styles.xml" in archive.namelist() and b"display-factor" in archive.read("styles.xml")
             for _, element in iterparse(part):
+                if (held := held + 1) > _MOST_HELD:
+                    raise past_limit(self.label, "the number of rows, styles and cells in a row", _MOST_HELD)
                 if element.tag == f"{_TABLE}table-row":
                     self._add_row(element, rows, merged)
+                    held -= len(list(element.iter())) - 1
                     element.clear()
                 elif element.tag == f"{_TABLE}table":
                     self._fill_merged(rows, merged)
@@ -44,13 +54,17 @@ class OpenDocument(Book):
                     rows, merged, self.row = {}, [], 0
                 elif element.tag == f"{_STYLE}style" and element.find(f"*[@{_TABLE}display='false']") is not None:
                     hiding.add(element.get(f"{_STYLE}name"))
+                elif element.tag == f"{_TABLE}null-date":
+                    self.epoch = datetime.datetime.fromisoformat(element.get(f"{_TABLE}date-value", "1899-12-30"))
+                elif element.tag == f"{_NUMBER}number":
+                    self.scales |= float(element.get(f"{_NUMBER}display-factor", 1)) != 1
         self.names = list(self.sheets)
 
     def _add_row(self, element: Any, rows: Rows, merged: list[tuple[int, int, int]]) -> None:
         first, column = self.row + 1, 0
         for cell in element:
             repeats = _count(cell, "number-columns-repeated")
-            if cell.tag == f"{_TABLE}table-cell" and (value := _value(cell)) is not None:
+            if cell.tag == f"{_TABLE}table-cell" and (value := _value(cell, self.epoch, self.scales)) is not None:
                 for place in range(column, column + repeats):
                     self._put(rows, first, place, value)
                 if (span := _count(cell, "number-rows-spanned")) > 1:
@@ -82,18 +96,45 @@ def _text(element: Any) -> str:
     return own + "".join(_text(child) + (child.tail or "") for child in element)
 
 
-def _value(cell: Any) -> Any:
+def _number(value: float, shown: str, currency: str, scales: bool) -> Any:
+    """A number with the words that are shown round it. If the workbook `scales` some, only the text can be trusted."""
+    found = _NUMBER_AMONG_WORDS.fullmatch(shown)
+    before, digits, after = found.groups() if found else ("", "", "")
+    if re.fullmatch(r"0[0-9]+|[0-9]+(:[0-9]{2})+", shown):  # 007, or 06:00
+        return shown
+    digits = digits if re.fullmatch(r"0[0-9]+", digits) else f"{abs(value):.15g}"
+    cell = with_words(value, before, digits, after)
+    if isinstance(cell, float):
+        return with_words(value, "", digits, f" {currency}")
+    return shown if scales else cell
+
+
+def _time(cell: Any, kind: str, shown: str, epoch: datetime.datetime) -> Any:
+    """A date or a time. Which of the two a cell is said to be follows its format, and not what it holds."""
+    stored = cell.get(f"{_OFFICE}{kind}-value")
+    if kind == "date":
+        moment = datetime.datetime.fromisoformat(stored)
+        if moment.tzinfo or not re.fullmatch(r"(?i)-?[0-9:.,]*:[0-9:.,]*( ?[ap]m)?", shown):
+            return moment
+        days = (moment - epoch) / datetime.timedelta(days=1)
+    elif (hours := duration_hours(stored.replace("-", ""))) is not None:
+        days = hours / DAY_H * (-1 if "-" in stored else 1)
+    else:
+        return error_cell(stored)
+    return time_cell(days, epoch, "h:mm" if shown.count(":") == 1 else "h:mm:ss", dated=False)
+
+
+def _value(cell: Any, epoch: datetime.datetime, scales: bool) -> Any:
     kind, formula = cell.get(f"{_OFFICE}value-type"), cell.get(f"{_TABLE}formula")
     shown = "\n".join(map(_text, cell.findall(f"{_TEXT}p")))
     if cell.get(_CALC_TYPE) == "error" or (formula and re.match(r"#[A-Z]|Err:\d", shown)):
         return error_cell(shown)
-    if kind in ("float", "currency", "percentage"):
-        number_format = "%" if kind == "percentage" else "0" * len(shown) if re.fullmatch(r"0\d+", shown) else ""
-        return number_cell(float(cell.get(f"{_OFFICE}value")), number_format)
-    if kind == "date":
-        return datetime.datetime.fromisoformat(cell.get(f"{_OFFICE}date-value"))
-    if kind == "time" and (hours := duration_hours(cell.get(f"{_OFFICE}time-value"))) is not None:
-        return Measured(hours, "h", short=shown.count(":") == 1)
+    if kind == "percentage":
+        return number_cell(float(cell.get(f"{_OFFICE}value")), "0%")
+    if kind in ("float", "currency"):
+        return _number(float(cell.get(f"{_OFFICE}value")), shown[:100], cell.get(f"{_OFFICE}currency", ""), scales)
+    if kind in ("date", "time"):
+        return _time(cell, kind, shown[:100], epoch)
     if kind == "boolean":
         return cell.get(f"{_OFFICE}boolean-value") == "true"
     if formula and not kind and cell.find(f"{_TEXT}p") is None:

@@ -21,8 +21,11 @@ from emissions.units.numerals import Unreadable
 FORMULA_LIKE = re.compile(r"'*\s*[=+\-@]")
 """Text that a spreadsheet would run, and text that looks already guarded. In CSV it is written after an apostrophe."""
 
-_SPACE = " \t\r\n\xa0\u1680\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
-_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_DIRECTIONS = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"  # they set which way text runs, and are dropped
+_SPACE = " \t\r\n\xa0\u061c\u1680\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
+_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_UNDIRECTED = str.maketrans("", "", _DIRECTIONS)
+_COUNT_OF_DAYS = re.compile("[1-7]|[1-7],5")
 _FLAGS = {
     **dict.fromkeys(["true", "yes", "y", "x", "1", "wahr", "ja", "prawda", "tak", "pravda", "vrai", "oui"], True),
     **dict.fromkeys(["false", "no", "n", "0", "falsch", "nein", "fałsz", "nie", "nepravda", "faux", "non"], False),
@@ -30,7 +33,7 @@ _FLAGS = {
 
 
 def trimmed(text: str) -> str:
-    return text.strip(_SPACE)
+    return (text if text.isascii() else text.translate(_UNDIRECTED)).strip(_SPACE)
 
 
 def _typed(cell: Any, saved_as_text: bool) -> str:
@@ -104,6 +107,12 @@ def _one_by_one(cells: Sequence[Any], column: Column, saved_as_text: bool) -> tu
             meanings[cell] = _meaning(_typed(cell, saved_as_text), column)
         except Unreadable as error:
             errors[cell] = error.with_traceback(None)
+    if column.kind == "days" and all(
+        _COUNT_OF_DAYS.fullmatch(str(cell).strip()) for cell in meanings if meanings[cell]
+    ):
+        count = Unreadable("is ambiguous: a weekday or a number of days", "Write weekdays by name, such as Tue.")
+        errors |= {cell: count for cell in meanings if meanings[cell]}
+        meanings = dict.fromkeys(meanings, "")
     values = np.fromiter(map(meanings.__getitem__, cells), dtype=object, count=len(cells))
     return values, {at: errors[cell] for at, cell in enumerate(cells) if cell in errors} if errors else {}
 

@@ -36,8 +36,9 @@ def _check_parts(archive: zipfile.ZipFile, label: str) -> None:
         raise past_limit(label, "the workbook's unpacked size", limits.MAX_UNPACKED_BYTES, "bytes")
     for part in (part for part in parts if part.file_size > _SMALL_PART):
         name = part.filename.lower()
-        if part.file_size > limits.MAX_PACKING_RATIO * part.compress_size:
-            raise past_limit(label, f"the packing ratio of its part {part.filename}", limits.MAX_PACKING_RATIO)
+        ratio = limits.MAX_ODS_PACKING_RATIO if part.filename == CONTENT else limits.MAX_PACKING_RATIO
+        if part.file_size > ratio * part.compress_size:
+            raise past_limit(label, f"the packing ratio of its part {part.filename}", ratio)
         if name == CONTENT or _STREAMED_OR_UNOPENED.fullmatch(name):
             continue
         limit = limits.MAX_STRINGS_BYTES if "sharedstrings" in name else limits.MAX_PART_BYTES

@@ -4,10 +4,17 @@ from __future__ import annotations
 
 import datetime
 import io
+import struct
+from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
-from emissions.tables.books import Book, Rows, error_cell, number_cell, reading, shows_date, text_cell, time_cell
+from emissions.tables.books import Book, Rows, error_cell, reading, text_cell, uncalculated_cell
+from emissions.tables.formats import number_cell, shows_date, time_cell
 from emissions.tables.grid import check_size
+
+_EPOCHS = (datetime.datetime(1899, 12, 30), datetime.datetime(1904, 1, 1))
+_FORMULA, _END, _RECALC_ID = 0x0006, 0x000A, 0x01C1  # kinds of record, from [MS-XLS]
 
 
 class OldExcel(Book):
@@ -35,8 +42,35 @@ class OldExcel(Book):
                 for column, cell in enumerate(cells):
                     if cell.value != "":
                         self._put(rows, row, column, self._value(cell))
+            for row, column in self._uncalculated.get(name, ()):
+                self._put(rows, row + 1, column, uncalculated_cell("=…"))
             self._fill_merged(rows, ((left, top + 1, bottom) for top, bottom, left, _ in sheet.merged_cells))
-        return rows
+        return dict(sorted(rows.items()))
+
+    def _records(self, position: int) -> Iterator[tuple[int, bytes]]:
+        """The kind and the data of each record, in the part of the file that begins at `position`."""
+        kind, data = 0, self.book.mem
+        while kind != _END and position + 4 <= len(data):
+            kind, length = struct.unpack_from("<HH", data, position)
+            yield kind, data[position + 4 : position + 4 + length]
+            position += 4 + length
+
+    @cached_property
+    def _uncalculated(self) -> dict[str, list[tuple[int, int]]]:
+        """By sheet, the row and column from 0 of each formula, if nothing has ever calculated the workbook.
+
+        Libraries store an empty text or 0 for every formula. A spreadsheet program records that it has calculated.
+        """
+        if self.book.biff_version < 50 or any(kind == _RECALC_ID for kind, _ in self._records(self.book.base)):
+            return {}
+        formulas = {
+            name: [data for kind, data in self._records(position) if kind == _FORMULA]
+            for name, position in zip(self.names, self.book._sh_abs_posn, strict=False)
+        }
+        results = (data[6:14] for sheet in formulas.values() for data in sheet)
+        if not all(result == bytes(8) or (result[0] == 3 and result[6:] == b"\xff\xff") for result in results):
+            return {}
+        return {name: [struct.unpack_from("<HH", data) for data in sheet] for name, sheet in formulas.items()}
 
     def _value(self, cell: Any) -> Any:
         import xlrd
@@ -50,6 +84,4 @@ class OldExcel(Book):
         shown = self.book.format_map[self.book.xf_list[cell.xf_index].format_key].format_str or ""
         if cell.ctype != xlrd.XL_CELL_DATE:
             return number_cell(cell.value, shown)
-        if cell.value < 1000 and not shows_date(shown):
-            return time_cell(datetime.timedelta(milliseconds=round(cell.value * 86_400_000)), shown)
-        return xlrd.xldate_as_datetime(cell.value, self.book.datemode)
+        return time_cell(cell.value, _EPOCHS[self.book.datemode], shown, dated=shows_date(shown))

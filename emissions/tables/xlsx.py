@@ -11,17 +11,8 @@ from functools import cached_property
 from typing import Any
 
 from emissions.tables import limits
-from emissions.tables.books import (
-    Book,
-    Rows,
-    error_cell,
-    number_cell,
-    reading,
-    shows_date,
-    text_cell,
-    time_cell,
-    uncalculated_cell,
-)
+from emissions.tables.books import Book, Rows, error_cell, reading, text_cell, uncalculated_cell
+from emissions.tables.formats import number_cell, shows_date, time_cell
 from emissions.tables.grid import check_size, past_limit
 
 _STRICT = re.compile(rb"""(=["'])http://purl\.oclc\.org/ooxml/(\w+)/""")
@@ -123,15 +114,12 @@ def _value(cell: Any, epoch: datetime.datetime) -> Any:
         return text_cell(
             re.sub("_x(000D|005F)_", lambda found: chr(int(found[1], 16)), value) if "_x" in value else value
         )
-    if isinstance(value, datetime.time):
-        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
-    if isinstance(value, datetime.datetime) and not shows_date(cell.number_format):
+    if isinstance(value, datetime.time | datetime.timedelta) or (
+        isinstance(value, datetime.datetime) and not shows_date(cell.number_format)
+    ):
         from openpyxl.utils.datetime import to_excel
 
-        if (days := to_excel(value, epoch)) < 1000:  # 30:00 in a cell that shows hours and minutes
-            value = datetime.timedelta(milliseconds=round(days * 86_400_000))
-    if isinstance(value, datetime.timedelta):
-        return time_cell(value, cell.number_format)
+        return time_cell(to_excel(value, epoch), epoch, cell.number_format, dated=False)
     if type(value) in (int, float) and cell.has_style:
         return number_cell(value, cell.number_format)
     return value
