@@ -128,8 +128,8 @@ def clock_hours(text: str, *, weekday: bool, in_hours: bool) -> float | None:
     if (duration := duration_hours(text)) is not None:
         return duration
     day, time = split_day(text)
-    seconds = _seconds_on_clock(time or "0:00", point=weekday or time[-1:] in "mM.", after_day=day is not None)
     if day is None:
+        seconds = _seconds_on_clock(text, point=weekday or text.lower().endswith(("m", "m.")), after_day=False)
         if not in_hours and re.fullmatch(r"[0-9]+:[0-9]{2}", text):
             raise Unreadable(*TWO_MEANINGS)
         if seconds is None and (found := _DAY_FIRST.fullmatch(text)) and _CLOCK.fullmatch(found[2]):
@@ -137,6 +137,7 @@ def clock_hours(text: str, *, weekday: bool, in_hours: bool) -> float | None:
         return None if seconds is None else seconds / 3600
     if not weekday:
         raise Unreadable("is a time of the week, but a length of time is needed", "Write it like '6 h'.")
+    seconds = _seconds_on_clock(time or "0:00", point=True, after_day=True)
     if seconds is None or seconds >= 2 * DAY_S:
         raise Unreadable("is not a time of day", "Write it like 'Tue 06:00'.")
     return (day * DAY_S + seconds) / 3600
