@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+from decimal import Decimal
 
 import jsonschema
 import pytest
@@ -181,7 +182,7 @@ def test_the_ileap_file_has_its_fixed_units_and_chains_the_elements():
     document = fuelled().ileap()
     coal = document["shipments"][0]
     first, second, hub, _ = coal["tces"]
-    assert (coal["mass"], first["distance"], first["transportActivity"]) == ("30000", {"actual": "100"}, "3000")
+    assert (coal["mass"], first["distance"], first["transportActivity"]) == ("30000", {"sfd": "100"}, "3000")
     assert (first["prevTceIds"], hub["prevTceIds"]) == ([], [second["tceId"]])
     assert (hub["hocId"], hub["co2eWTW"], "tocId" in hub) == ("C: rail > road", "15", False)
     _, road, ferry = document["tocs"]
@@ -230,7 +231,7 @@ def test_a_published_intensity_needs_its_energy_carrier():
 
 def test_ileap_files_validate_against_the_schemas(shared):
     tiny = frame(TRIPS).assign(**{"consumption [l]": 1e-7})  # which Python would write with an exponent
-    documents = fuelled().ileap(), trip_footprint(tiny, energy="hvo", mode="waterway").ileap()
+    documents = in_teu().ileap(), trip_footprint(tiny, energy="hvo", mode="waterway").ileap()
     for key, name in {"shipments": "shipment-footprint", "tocs": "toc", "hocs": "hoc"}.items():
         schema = json.loads((shared / "data" / "iso14083" / f"{name}.json").read_text())
         assert documents[0][key]
@@ -326,3 +327,46 @@ def test_names_stay_text_in_a_notebook():
     page = trip_footprint(frame(TRIPS.replace("rtic", "<script>")), energy="diesel")._repr_html_()
     assert "&lt;script&gt;" in page
     assert "<script>" not in page
+
+
+def in_teu(**tables):
+    """The fuelled valley with its volumes in TEU: 3 of coal, and on the ferry 1 of fish and 3 of feathers."""
+    counted = {
+        "fleets": FUELLED["fleets"].replace("[m^3]", "[TEU]"),
+        "demands": valley.edit(
+            valley.SCENARIO["demands"], ("[m^3]", "[TEU]"), (",30,90,", ",30,3,"), ("22,10,,", "22,10,1,")
+        )
+        + "feathers,D,E,22,10,3,,\n",
+        "transfers": FUELLED["transfers"].replace("[kg/t]", "[kg/TEU]").replace("0.5", "5"),
+    }
+    return fuelled(itineraries=valley.ITINERARIES + "feathers,1,1,transport,ferry,D,E,22,28\n", **counted | tables)
+
+
+def test_containers_are_exported_by_teu_at_a_hub_and_at_sea():
+    """The ferry emits 300 kg, and 40 for its 20 t, over 4 TEU × 200 km."""
+    result = in_teu()
+    document = result.ileap()
+    (hub,), (rail, _, ferry) = document["hocs"], document["tocs"]
+    assert (hub["hubActivityUnit"], hub["co2eIntensityWTW"]) == ("TEU", "5")
+    assert (rail["transportActivityUnit"], ferry["transportActivityUnit"]) == ("tkm", "TEUkm")
+    assert float(ferry["co2eIntensityWTW"]) == pytest.approx(340 / 800)
+    call, crossing = document["shipments"][0]["tces"][2], document["shipments"][3]["tces"][0]
+    assert (call["packagingOrTrEqAmount"], call["co2eWTW"]) == ("3", "15")
+    assert (crossing["packagingOrTrEqAmount"], float(crossing["co2eWTW"])) == ("3", pytest.approx(255))
+
+
+def test_handling_by_the_pallet_says_that_its_intensity_is_a_mean():
+    tables = {name: FUELLED[name] for name in ("fleets", "transfers")} | {"demands": valley.SCENARIO["demands"]}
+    tables = {name: text.replace("m^3", "pallets").replace("kg/t", "kg/pallets") for name, text in tables.items()}
+    (hub,) = fuelled(**tables).ileap()["hocs"]
+    assert (hub["hubActivityUnit"], hub["co2eIntensityWTW"], "only a mean" in hub["description"]) == (
+        "tonnes",
+        "1.5",
+        True,
+    )
+
+
+def test_the_shares_of_energy_carriers_add_up_to_exactly_one():
+    result = trip_footprint(frame(TRIPS), energy="diesel=1 + hvo=1 + petrol=1", mode="road")
+    shares = [Decimal(each["relativeShare"]) for each in result.ileap()["tocs"][0]["energyCarriers"]]
+    assert (len(shares), sum(shares)) == (3, 1)

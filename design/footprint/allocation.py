@@ -15,7 +15,7 @@ from emissions.costs.columns import MODES
 from emissions.errors import Fault, GreenfreightError, InputError
 from emissions.footprint import Footprint
 from emissions.footprint.carriers import Carrier, Libraries, find_carriers
-from emissions.footprint.sums import FIGURES, FREIGHT, INTENSITIES, KG, totals, with_intensities
+from emissions.footprint.sums import FIGURES, FREIGHT, INTENSITIES, KG, TEU, TEU_KM, totals, with_intensities
 from emissions.library import SCOPES, Factor, Factors
 from emissions.library.factor import factor_table
 from emissions.library.labels import common, listed
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 WEIGHT = "weight [t]"
 HANDLED = "handled"
+VOLUME = "volume"
+PLANNED = "The tonne-km are of the plan's distances, which are planned and not measured."
 HUB = ["terminal", "from_fleet", "to_fleet"]
 
 
@@ -51,6 +53,8 @@ def plan_footprint(plan: Plan) -> Footprint:
     transfers = listed_transfers(scenario)
     elements = _elements(scenario, plan.itineraries, transfers)
     hubs, hub_carriers, of_handling = _hubs(scenario, elements, transfers, libraries, missing)
+    if scenario.volume_unit == "TEU":
+        categories, elements = _by_containers(categories, hubs, elements)
     elements = _with_emissions(elements, categories, hubs)
     if not math.isclose(total := elements["co2 [kg]"].sum(), plan.co2_kg, rel_tol=1e-5, abs_tol=1e-6):
         raise GreenfreightError(f"the shipments add up to {total:g} kg, and the plan to {plan.co2_kg:g} kg")
@@ -68,6 +72,7 @@ def plan_footprint(plan: Plan) -> Footprint:
         elements=elements.assign(**labels),
         notes=(*notes, *_notes(categories, legs, hubs)),
         missing=tuple(dict.fromkeys(missing)),
+        basis=PLANNED,
         _fleet_carriers=fleet_carriers,
         _hub_carriers=hub_carriers,
     )
@@ -119,16 +124,17 @@ def _elements(scenario: Scenario, itineraries: pd.DataFrame, transfers: Transfer
     km, basis = np.zeros(len(steps)), np.full(len(steps), "", dtype=object)
     km[riding], basis[riding] = rows["distance [km]"].to_numpy(), bases(rows)
     tonnes = steps["share"] * steps["demand"].map(scenario.demands.set_index("demand")[WEIGHT])
-    by_volume = amounts(scenario, "transfers", "cost_per_volume").any()
     volumes = dict(zip(scenario.demands["demand"], np.nan_to_num(amounts(scenario, "demands", "volume")), strict=True))
-    handled = steps["share"] * steps["demand"].map(volumes) if by_volume else tonnes
+    volume = steps["share"] * steps["demand"].map(volumes)
+    handled = volume if _handled_by_volume(scenario) else tonnes
     hub = steps["from"] + ": " + steps["from_fleet"] + " > " + steps["fleet"]
     return steps[["demand", "part"]].assign(
         step=steps.groupby(["demand", "part"]).cumcount() + 1,
         operation=steps["operation"],
         category=steps["fleet"].where(riding, hub),
         **{name: steps[name] for name in ("fleet", "from_fleet", "from", "to")},
-        **{WEIGHT: tonnes, "distance [km]": km, "distance_basis": basis, FREIGHT: tonnes * km, HANDLED: handled},
+        **{WEIGHT: tonnes, "distance [km]": km, "distance_basis": basis, FREIGHT: tonnes * km},
+        **{VOLUME: volume, HANDLED: handled},
     )
 
 
@@ -146,19 +152,41 @@ def _hubs(
         if transfer.kg_per_unit and transfer.energy:
             factors += [library.find(transfer.energy) for library in libraries.values()]
     hubs[KG] = per_unit * hubs[[HANDLED]].to_numpy()
+    if _handled_by_volume(scenario):
+        hubs.insert(len(HUB) + 2, f"volume [{scenario.volume_unit}]", hubs[HANDLED])
     return hubs, carriers, factors
+
+
+def _handled_by_volume(scenario: Scenario) -> bool:
+    return bool(amounts(scenario, "transfers", "cost_per_volume").any())
+
+
+def _by_containers(
+    categories: pd.DataFrame, hubs: pd.DataFrame, elements: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The tables with TEU wherever these share the emissions: at sea, if all the freight has some, and at such hubs."""
+    legs = elements[elements["operation"] == "transport"]
+    fleet = legs["category"]
+    teu_km = (legs[VOLUME] * legs["distance [km]"]).groupby(fleet).sum().where(legs[VOLUME].groupby(fleet).min() > 0)
+    categories = categories.assign(**{TEU_KM: categories["fleet"].map(teu_km).where(categories["mode"] == "sea")})
+    counted = [*categories["fleet"][categories[TEU_KM] > 0], *(hubs["hub"] if TEU in hubs else ())]
+    return categories, elements.assign(**{TEU: elements[VOLUME].where(elements["category"].isin(counted))})
 
 
 def _with_emissions(elements: pd.DataFrame, categories: pd.DataFrame, hubs: pd.DataFrame) -> pd.DataFrame:
     """Each leg's tonne-km times its fleet's intensity, and each hub call's share of what its hub handles."""
     riding = (elements["operation"] == "transport").to_numpy()
     legs, calls = elements[riding], elements[~riding]
-    per_tkm = categories.set_index("fleet").loc[legs["category"], INTENSITIES].to_numpy() / 1000
+    fleets = categories.set_index("fleet").loc[legs["category"]]
+    tkm = legs[FREIGHT].to_numpy()
+    if TEU_KM in fleets:  # the fleet's tonne-km, shared by TEU-km
+        by_teu = (legs[TEU] * legs["distance [km]"]).to_numpy() * (fleets[FREIGHT] / fleets[TEU_KM]).to_numpy()
+        tkm = np.where(np.isnan(by_teu), tkm, by_teu)
     at = hubs.set_index("hub").loc[calls["category"]]
     kg = np.zeros((len(elements), len(KG)))
-    kg[riding] = np.where(legs[[FREIGHT]] > 0, per_tkm * legs[[FREIGHT]].to_numpy(), 0)
+    kg[riding] = np.where(tkm[:, None] > 0, fleets[INTENSITIES].to_numpy() / 1000 * tkm[:, None], 0)
     kg[~riding] = at[KG].to_numpy() * (calls[[HANDLED]].to_numpy() / at[[HANDLED]].replace(0, 1).to_numpy())
-    return elements.drop(columns=["fleet", "from_fleet", HANDLED]).assign(**dict(zip(KG, kg.T, strict=True)))
+    return elements.drop(columns=["fleet", "from_fleet", VOLUME, HANDLED]).assign(**dict(zip(KG, kg.T, strict=True)))
 
 
 def _shipments(scenario: Scenario, elements: pd.DataFrame) -> pd.DataFrame:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -43,3 +44,8 @@ def by_unit(name: str, values: np.ndarray, units: np.ndarray) -> dict[str, np.nd
     """The reverse of `amounts`: a column for each unit that occurs, blank in the rows of the others."""
     rows = {unit: units == unit for unit in CONSUMPTION_UNITS}
     return {f"{name} [{unit}]": np.where(mine, values, np.nan) for unit, mine in rows.items() if mine.any()}
+
+
+def records(frame: pd.DataFrame) -> list[dict[Any, Any]]:
+    """The rows as plain data for JSON, with None for a blank figure."""
+    return frame.astype(object).where(frame.notna(), None).to_dict("records")

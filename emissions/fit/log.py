@@ -2,100 +2,101 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from emissions.errors import Fault, other_rows, warn
-from emissions.fit.frames import CONSUMPTION_UNITS
-from emissions.plausibility import RANGES
-from emissions.tables import Column, TableSpec, read_table, usual
+from emissions.errors import Fault, note, other_rows, warn
+from emissions.fit.columns import RATES, TRIPS
+from emissions.fit.frames import KEY, amounts, folded
+from emissions.fit.repeats import Trips, as_trips, counted_twice, first_alike
+from emissions.tables import Column, TableSpec, column_names, read_table, readings
+from emissions.tables.grid import Grid
+from emissions.tables.record import record_left_out
+from emissions.tables.texts import read_texts
 from emissions.tables.times import CLOCK, SHORT_CLOCK
 
-RATES = {unit: f"consumption [{unit}/km]" for unit in CONSUMPTION_UNITS}
 ODOMETER_TOLERANCE = 0.1
 DISTANCE, DURATION = "distance [km]", "duration [h]"
+ONE_FLEET = "all"
+SKIP = "Fill it in, or leave out all such rows with --skip-incomplete."
 _SOURCES = ["odometer_start [km]", "odometer_end [km]", "depart [h]", "arrive [h]"]
 
 
-def _lacks_distance(log: pd.DataFrame) -> bool:
-    rated = any(header in log for header in RATES.values())
-    return rated and not {"distance", "odometer_end"} & set(log.attrs["given"])
+class Log(NamedTuple):
+    """A trip log as a table by row number, and as the arrays that its checks take. With faults, there are none."""
 
-
-def _end(side: str, *others: str) -> tuple[str, ...]:
-    """The names of an odometer reading at the start or the end."""
-    words = ("odometer", "odo", "mileage", "odometer reading")
-    return tuple(name for end in (side, *others) for word in words for name in (f"{word} {end}", f"{end} {word}"))
-
-
-TRIPS = TableSpec(
-    "trips",
-    (
-        Column("fleet", "text", required=True, usual=usual.FLEET, doc="The fleet that ran the trip."),
-        Column("from", "text", required=True, usual=usual.FROM, doc="Where it started."),
-        Column("to", "text", required=True, usual=usual.TO, doc="Where it ended."),
-        Column(
-            "load", "quantity", unit="t", required=True, minimum=0, doc="The freight carried; 0 if empty.",
-            usual=(*usual.LOAD, "weight"),
-        ),
-        Column(
-            "consumption", "quantity", unit=(*CONSUMPTION_UNITS, "l/km", "kg fuel/km", "kWh/km"), required=True,
-            minimum=0, doc="Fuel or power used: for the trip, or as a rate such as l/100km or km/l.",
-            usual=(
-                "fuel used", "fuel consumed", "fuel consumption", "total fuel", "total fuel used", "fuel", "diesel",
-                "litres [l]", "liters [l]", "energy used", "energy consumed", "energy consumption", "energy",
-                "average consumption", "avg consumption", "average fuel consumption", "fuel economy", "fuel efficiency",
-                "kwh [kWh]", "l/100km [l/100km]", "km/l [km/l]", "kwh/100km [kWh/100km]", "kwh/km [kWh/km]",
-                "kg/100km [kg/100km]",
-            ),
-        ),
-        Column(
-            "distance", "quantity", unit="km", above=0, doc="Lets a link with one load borrow its fleet's slope.",
-            usual=usual.DISTANCE, plausible=RANGES["distance"],
-        ),
-        Column(
-            "duration", "quantity", unit="h", above=0, doc="The median for each link goes into the cost table.",
-            usual=usual.DURATION,
-        ),
-        Column(
-            "odometer_start", "quantity", unit="km", added=True, aliases=(*_end("start", "begin"), "start km [km]"),
-            doc="With odometer_end, it gives the distance.",
-        ),
-        Column("odometer_end", "quantity", unit="km", added=True, aliases=(*_end("end", "stop"), "end km [km]")),
-        Column(
-            "depart", "moment", added=True, aliases=("departure", "departure time", "start time", "trip start"),
-            usual=("start", "started"), doc="A date and time, or a time of day. With arrive, it gives the duration.",
-        ),
-        Column(
-            "arrive", "moment", added=True, aliases=("arrival", "arrival time", "end time", "trip end"),
-            usual=("end", "ended"),
-        ),
-        Column("date", "text", added=True, doc="Kept with the trip. It changes no figure."),
-    ),
-    totals=True,
-    incomplete=_lacks_distance,
-    doc="One row for each trip.",
-)  # fmt: skip
+    table: pd.DataFrame
+    trips: Trips | None = None
 
 
 def read_trips(
-    source: Any, faults: list[Fault], *, sheet: str | None = None, as_fleet: str | None = None
-) -> pd.DataFrame:
-    """A trip log with each trip's consumption as an amount, and its distance and duration wherever they follow.
+    source: Any,
+    faults: list[Fault],
+    *,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    as_fleet: str | None = None,
+    skip_incomplete: bool = False,
+    for_footprint: bool = False,
+) -> Log:
+    """A trip log with one spelling for each name, consumption as an amount, and distance and duration if they follow.
 
-    With `as_fleet` every trip is of that fleet. `attrs["rated"]` says whether the consumption was given as a rate.
+    With `as_fleet` every trip is of that fleet. A footprint needs no fleets, but a distance for each loaded trip.
+    `attrs["rated"]` says whether the consumption was given as a rate.
     """
-    spec = replace(TRIPS, columns=(Column("fleet", "text"), *TRIPS.columns[1:])) if as_fleet else TRIPS
-    log = read_table(source, spec, sheet=sheet, faults=faults)
-    if as_fleet:
-        log["fleet"] = as_fleet
-    log.attrs["rated"] = any(header in log for header in RATES.values())
+    grids: list[Grid] = []
+    pooled, known = bool(as_fleet) or for_footprint, len(faults)
+    with column_names(columns), readings() as found:
+        log = read_table(source, _spec(pooled, skip_incomplete, grids), sheet=sheet, faults=faults)
+    for at, fault in enumerate(faults[known:], known):
+        if fault.message == "is empty":
+            faults[at] = replace(fault, remedy=SKIP)
+        elif fault.column == "fleet" and "missing" in fault.message:
+            faults[at] = replace(fault, remedy=f"{fault.remedy or ''} For one fleet, give --as-fleet NAME.".strip())
+    file, named = log.attrs["file"], "fleet" in log.attrs["given"]
+    log = _complete(log)
+    log = _whole_rows(log, faults, named and not as_fleet, skip_incomplete, for_footprint)
+    _check_consumption(log, faults)
+    if log.empty and not faults:
+        faults.append(Fault("has no complete trips" if skip_incomplete else "has no trips", file))
+    if len(faults) > known or log.empty:
+        return Log(log)
+
+    vehicle, fleets = _spellings(log["fleet"])
+    ends, terminals = _spellings(pd.concat([log["from"], log["to"]]))
+    start, end = np.split(ends, 2)
+    if not (named or as_fleet):
+        note(f"{file}: no column names the vehicle or fleet, so all the trips are one fleet, '{ONE_FLEET}'")
+    fleet = as_fleet or (fleets[vehicle] if named else ONE_FLEET)
+    log = log.assign(fleet=fleet, **{"from": terminals[start], "to": terminals[end]})
+    trips = as_trips(log, (vehicle, start, end), _unread(grids[-1], found[-1].ignored, log.index))
+    log, trips = _without_repeats(log, trips)
+    for finding in counted_twice(trips, log.index, file, log.attrs["rated"]):
+        warn(finding)
+    return Log(log.drop(columns=_SOURCES + ([] if "date" in log.attrs["given"] else ["date"])), trips)
+
+
+def _spec(pooled: bool, skip_incomplete: bool, grids: list[Grid]) -> TableSpec:
+    """TRIPS as one reading needs it. The file's cells are put in `grids`."""
+
+    def keep(grid: Grid, *_: Any) -> Grid:
+        grids.append(grid)
+        return grid
+
+    columns = [replace(each, placeholders=each.numeric, blank=each.blank or skip_incomplete) for each in TRIPS.columns]
+    if pooled:
+        columns[0] = replace(columns[0], required=False, blank=True)
+    return replace(TRIPS, columns=columns, prepare=keep)
+
+
+def _complete(log: pd.DataFrame) -> pd.DataFrame:
+    """The log with the distances and durations that follow from odometer readings and times."""
     file, forms = log.attrs["file"], log.attrs["forms"]
     first, last, depart, arrive = log[_SOURCES].to_numpy().T
-    log = log.drop(columns=_SOURCES + ([] if "date" in log.attrs["given"] else ["date"]))
 
     def tell(odd: np.ndarray, column: str, message: str) -> None:
         if (rows := log.index[odd]).size:
@@ -104,7 +105,7 @@ def read_trips(
     stated, driven = log[DISTANCE].to_numpy(), np.round(last - first, 6)
     tell(driven <= 0, "odometer_end", "is not above odometer_start, so it gives no distance")
     tell(np.abs(stated - driven) > ODOMETER_TOLERANCE * stated + 1, "distance", "is used, but the odometer disagrees")
-    log[DISTANCE] = km = np.where(np.isnan(stated) & (driven > 0), driven, stated)
+    log[DISTANCE] = np.where(np.isnan(stated) & (driven > 0), driven, stated)
 
     clocks = [forms.get(name) in (CLOCK, SHORT_CLOCK) for name in ("depart", "arrive")]
     hours, wanted = (arrive - depart) % 24 if all(clocks) else arrive - depart, log[DURATION].isna().to_numpy()
@@ -116,14 +117,82 @@ def read_trips(
 
     found = [header.split()[0] for header in (DISTANCE, DURATION) if log[header].notna().any()]
     log.attrs["given"] = tuple(dict.fromkeys([*log.attrs["given"], *found]))
+    log.attrs["rated"] = any(header in log for header in RATES.values())
+    return log
 
+
+def _whole_rows(log: pd.DataFrame, faults: list[Fault], by_fleet: bool, skip: bool, by_tkm: bool) -> pd.DataFrame:
+    """The log with amounts for its rates. A row that lacks something is a fault, or with `skip` is left out."""
+    file, km, rated = log.attrs["file"], log[DISTANCE].to_numpy(), np.zeros(len(log), dtype=bool)
     for unit, header in RATES.items():
         if header in log:
             rate, amount = log.pop(header).to_numpy(), f"consumption [{unit}]"
             log[amount] = np.where(np.isnan(rate), log.get(amount, np.nan), rate * km)
-            lacking = log.index[~np.isnan(rate) & np.isnan(km)].difference([fault.row for fault in faults])
-            if lacking.size:
-                message = "is a rate, and the trip has no distance" + other_rows(lacking[1:])
-                remedy = "Give 'distance [km]', or 'odometer_start [km]' and 'odometer_end [km]'."
-                faults.append(Fault(message, file, int(lacking[0]), "consumption", remedy=remedy))
+            rated |= ~np.isnan(rate)
+    used, load = amounts(log, "consumption")[0], log["load [t]"].to_numpy()
+    no_tkm = by_tkm & (load > 0) & np.isnan(km)
+    if skip and not faults:
+        lacking = np.isnan(used + load) | no_tkm | (log[KEY if by_fleet else KEY[1:]] == "").any(axis=1).to_numpy()
+        if (rows := log.index[lacking]).size:
+            fuel = np.count_nonzero(np.nan_to_num(used[lacking]))
+            message = f"is incomplete, and is left out{other_rows(rows[1:])}"
+            note(Fault(message, file, int(rows[0]), remedy=f"That makes {len(rows):,}, {fuel:,} of them with fuel."))
+            record_left_out(TRIPS.name, rows, "incomplete")
+        return log[~lacking]
+    remedy = "Give 'distance [km]', or 'odometer_start [km]' and 'odometer_end [km]'; or use --skip-incomplete."
+    for where, column, message, advice in (
+        (rated & np.isnan(km), "consumption", "is a rate, and the trip has no distance", remedy),
+        (no_tkm, "distance", "is not given, but tonne-km need it", remedy),
+        (by_fleet & by_tkm and (log["fleet"] == "").to_numpy(), "fleet", "is empty", SKIP),
+    ):
+        _refuse(log, faults, where, column, message, advice)
     return log
+
+
+def _refuse(log: pd.DataFrame, faults: list[Fault], where: Any, column: str, message: str, remedy: str) -> None:
+    """One fault for all the rows of `where` that have none yet."""
+    if np.any(where) and log.attrs["readable"] and not any(fault.unlisted for fault in faults):
+        rows = log.index[where].difference([fault.row for fault in faults if fault.file == log.attrs["file"]])
+        if rows.size:
+            faults.append(Fault(message + other_rows(rows[1:]), log.attrs["file"], int(rows[0]), column, None, remedy))
+
+
+def _check_consumption(log: pd.DataFrame, faults: list[Fault]) -> None:
+    """A trip has one consumption. Only a battery gains on the way down, and never on the whole."""
+    used, units = amounts(log, "consumption")
+    twice = log.filter(regex=r"^consumption \[").notna().sum(axis="columns").to_numpy() > 1
+    _refuse(log, faults, twice, "consumption", "is given in two units", "Give each trip one of litres, kg and kWh.")
+    if (used < 0).any():
+        _refuse(log, faults, (used < 0) & (units != "kWh"), "consumption", "must not be negative", "Only kWh may be.")
+        total = pd.Series(used).groupby(log["fleet"].to_numpy()).transform("sum").to_numpy()
+        message, remedy = "is negative, and so is its fleet's total", "Energy that is used counts as positive."
+        _refuse(log, faults, (used < 0) & (total < 0), "consumption", message, remedy)
+
+
+def _spellings(names: pd.Series) -> tuple[np.ndarray, pd.Index]:
+    """A number for each name, whatever its letter case, and the first spelling of each."""
+    codes, spellings = pd.factorize(np.asarray(names, dtype=object))
+    spellings = pd.Index(spellings)
+    same = pd.factorize(folded(spellings))[0]
+    return same[codes], spellings[np.unique(same, return_index=True)[1]]
+
+
+def _unread(grid: Grid, ignored: tuple[str, ...], rows: pd.Index) -> list[np.ndarray]:
+    """The text of these rows in each column that was not read."""
+    columns = [at for at, header in enumerate(grid.header) if header.strip() in ignored]
+    kept = np.isin(grid.rows, rows) if columns else None
+    return [read_texts(grid.cells(at), Column("", "text"), grid.saved_as_text)[0][kept] for at in columns]
+
+
+def _without_repeats(log: pd.DataFrame, trips: Trips) -> tuple[pd.DataFrame, Trips]:
+    """Leave out each row that repeats another to the odometer reading, and so cannot be a second trip."""
+    measured = (log[_SOURCES[1]] > log[_SOURCES[0]]) & (log[_SOURCES[0]] > 0)  # a trip meter starts at 0 every time
+    if not measured.any():
+        return log, trips
+    first = first_alike(*trips)
+    repeats = measured.to_numpy() & (first != np.arange(len(log)))
+    if (rows := log.index[repeats]).size:
+        message = f"repeats row {log.index[first[repeats][0]]} to the odometer reading, and is left out"
+        warn(Fault(message + other_rows(rows[1:]), log.attrs["file"], int(rows[0]), remedy="Do two exports overlap?"))
+        record_left_out(TRIPS.name, rows, "repeats")
+    return log[~repeats], Trips(*(column[~repeats] for column in trips))

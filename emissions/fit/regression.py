@@ -118,8 +118,8 @@ def never_negative(lines: Lines, link: Sums) -> Lines:
     falls, starts_below = lines.slope < 0, lines.intercept < 0
     through_origin = ratio(link.xy + link.n * link.x * link.y, link.xx + link.n * link.x**2)
     return lines._replace(
-        intercept=np.select([falls, starts_below], [link.y, 0], lines.intercept),
-        slope=np.select([falls, starts_below], [0, through_origin], lines.slope),
+        intercept=np.select([falls, starts_below], [link.y, 0], lines.intercept).clip(min=0),
+        slope=np.select([falls, starts_below], [0, through_origin], lines.slope).clip(min=0),
     )
 
 

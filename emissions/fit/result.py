@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from emissions.errors import printable
+from emissions.tables.record import Reading
 
 MOST_ROWS_SHOWN = 20
 
@@ -20,11 +21,13 @@ class Fit:
     links: the cost table, one row for each link, with standard errors, trip count, where the slope is from, and notes.
     trips: the log by row number, with each trip's fitted consumption and whether it is an outlier.
     sources: the emission factors used.
+    readings: how each input was read, and which rows were left out.
     """
 
     links: pd.DataFrame
     trips: pd.DataFrame
     sources: tuple[str, ...]
+    readings: tuple[Reading, ...] = ()
 
     def merge(self, links: Any, *, sheet: str | None = None) -> pd.DataFrame:
         """A scenario's links table (a path or a DataFrame) with the fitted costs in every row of a fitted link.

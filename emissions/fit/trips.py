@@ -14,10 +14,11 @@ from emissions.fit import regression
 from emissions.fit.checks import check_lines, check_trips
 from emissions.fit.frames import KEY, amounts, by_unit, folded, link_names, listed
 from emissions.fit.log import read_trips
+from emissions.fit.repeats import numbered
 from emissions.fit.result import Fit
 from emissions.library import Factors, as_factors
 from emissions.plausibility import FUEL_KWH
-from emissions.tables import Column, TableSpec, column_names, read_table
+from emissions.tables import Column, TableSpec, read_table, readings
 
 FLEET_SETTINGS = TableSpec(
     "fleets",
@@ -43,6 +44,7 @@ def fit_trips(
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
     as_fleet: str | None = None,
+    skip_incomplete: bool = False,
 ) -> Fit:
     """Fit consumption = c̄ + c × load / payload for each link of a trip log, by least squares.
 
@@ -54,22 +56,24 @@ def fit_trips(
     skip_unfit: leave out, with a warning, links that have one load and cannot borrow a slope, instead of refusing.
     columns: your headers for ours, as in {"consumption [l]": "Verbrauch"}.
     as_fleet: the name of one fleet for all the trips, where the log names single vehicles or none.
+    skip_incomplete: leave out, and count, the rows that lack a name, the load or the consumption.
     """
     given = Arguments()
     payload_t = np.nan if payload is None and fleets is not None else given.scalar("payload", payload, "t", above=0)
-    with column_names(columns):
-        log = read_trips(trips, given.faults, sheet=sheet, as_fleet=as_fleet)
-    settings = None if fleets is None else read_table(fleets, FLEET_SETTINGS, faults=given.faults)
+    with readings() as found:
+        log, arrays = read_trips(
+            trips, given.faults, sheet=sheet, columns=columns, as_fleet=as_fleet, skip_incomplete=skip_incomplete
+        )
+        settings = None if fleets is None else read_table(fleets, FLEET_SETTINGS, faults=given.faults)
+        names = [energy, *([] if settings is None else settings["energy"])]
+        library = given.attempt(as_factors, factors, scope) if any(names) else None
     file, written = log.attrs["file"], log.attrs["spellings"].get("consumption", ())
-    if log.empty and not given.faults:
-        given.faults.append(Fault("has no trips", file))
-    names = [energy, *([] if settings is None else settings["energy"])]
-    library = given.attempt(as_factors, factors, scope) if any(names) else None
     if library and energy:
         given.attempt(library.find, energy)
     given.check()
 
-    log, group, links = _by_link(log)
+    assert arrays
+    group, links = _by_link(log, numbered(log["fleet"].to_numpy(), arrays.start, arrays.end))
     consumption, units = amounts(log, "consumption")
     first = np.unique(group, return_index=True)[1]
     fleet = pd.factorize(links["fleet"])[0]
@@ -100,26 +104,15 @@ def fit_trips(
     table = table.assign(trips=sums.n, slope=np.array(regression.SLOPES)[lines.origin], note=notes)
     blank = [header for header in ("duration [h]", "distance [km]") if links[header].isna().all()]
     sources = tuple(rates["source"]) if len(rates) else ()
-    return Fit(table[~unfit].drop(columns=blank).reset_index(drop=True), log.rename_axis("row"), sources)
+    table = table[~unfit].drop(columns=blank).reset_index(drop=True)
+    return Fit(table, log.rename_axis("row"), sources, tuple(found))
 
 
-def _by_link(log: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray, pd.DataFrame]:
-    """The log with one spelling for each name, each trip's link as a number, and the links in order of appearance."""
-    fleet, fleet_names = _spellings(log["fleet"])
-    ends, terminals = _spellings(pd.concat([log["from"], log["to"]]))
-    start, end = np.split(ends, 2)
-    log = log.assign(fleet=fleet_names[fleet], **{"from": terminals[start], "to": terminals[end]})
-    group = pd.factorize((fleet * len(terminals) + start) * len(terminals) + end)[0]
+def _by_link(log: pd.DataFrame, link: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
+    """Each trip's link as a number from 0, and the links in order of appearance."""
+    group = pd.factorize(link)[0]
     links = log[KEY].iloc[np.flatnonzero(np.diff(np.maximum.accumulate(group), prepend=-1))].reset_index(drop=True)
-    return log, group, links.join(log[["duration [h]", "distance [km]"]].groupby(group).median())
-
-
-def _spellings(names: pd.Series) -> tuple[np.ndarray, pd.Index]:
-    """A number for each name, whatever its letter case, and the first spelling of each."""
-    codes, spellings = pd.factorize(np.asarray(names, dtype=object))
-    spellings = pd.Index(spellings)
-    same = pd.factorize(folded(spellings))[0]
-    return same[codes], spellings[np.unique(same, return_index=True)[1]]
+    return group, links.join(log[["duration [h]", "distance [km]"]].groupby(group).median())
 
 
 def _settings(
@@ -133,12 +126,10 @@ def _settings(
 
 
 def _check_units(given: Arguments, log: pd.DataFrame, units: np.ndarray, fleet: np.ndarray, file: str) -> None:
-    """A trip has one consumption, and a fleet has one unit."""
-    twice = log.filter(regex=r"^consumption \[").notna().sum(axis="columns").to_numpy() > 1
+    """A fleet has one unit."""
     usual = units[np.unique(fleet, return_index=True)[1]][fleet]
-    for position in np.flatnonzero(twice | (units != usual))[:MOST_FAULTS_SHOWN]:
+    for position in np.flatnonzero(units != usual)[:MOST_FAULTS_SHOWN]:
         message = f"is in {units[position]}, but this fleet's first trip is in {usual[position]}"
-        message = "is given in two units" if twice[position] else message
         remedy = "Give each fleet one of litres, kg and kWh."
         given.faults.append(Fault(message, file, int(log.index[position]), "consumption", remedy=remedy))
 

@@ -13,14 +13,16 @@ import numpy as np
 import pandas as pd
 
 from emissions.errors import Fault, InputError, printable, warn
+from emissions.fit.frames import records
 from emissions.footprint import ileap
 from emissions.footprint.carriers import Carrier
 from emissions.footprint.sums import FIGURES, FREIGHT
 from emissions.library.labels import describe, listed
 from emissions.tables import text_table
+from emissions.tables.record import Reading
 
 METHOD = (
-    "The method is that of ISO 14083: each fleet's emissions, empty running included, over its tonne-km. "
+    "The method follows ISO 14083: each fleet's emissions, empty running included, over its tonne-km. "
     "Nothing here is certified."
 )
 TITLES = {
@@ -31,6 +33,7 @@ TITLES = {
     "elements": "Leg by leg and hub by hub",
 }
 WIDTH = 118
+MOST_ROWS_SHOWN, LARGEST_SHOWN = 100, 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,6 +49,8 @@ class Footprint:
     factors: the factors used, with their sources.
     notes: what a reader of the figures should know.
     missing: what an iLEAP file would still need.
+    basis: which distances the tonne-km are of.
+    readings: how each input was read, and which rows were left out.
     """
 
     categories: pd.DataFrame
@@ -58,6 +63,8 @@ class Footprint:
     elements: pd.DataFrame = field(default_factory=pd.DataFrame)
     notes: tuple[str, ...] = ()
     missing: tuple[Fault, ...] = ()
+    basis: str = field(default="", kw_only=True)
+    readings: tuple[Reading, ...] = field(default=(), kw_only=True)
     _fleet_carriers: Mapping[str, tuple[Carrier, ...]] = field(default_factory=dict, kw_only=True)
     _hub_carriers: Mapping[str, tuple[Carrier, ...]] = field(default_factory=dict, kw_only=True)
 
@@ -82,13 +89,35 @@ class Footprint:
             elements = elements[(elements["operation"] == "transport") | elements["category"].isin(hubs["hub"])]
         return {
             "shipments": ileap.shipment_footprints(self.shipments, elements),
-            "tocs": ileap.tocs(self.categories, self._fleet_carriers),
+            "tocs": ileap.tocs(self.categories, self._fleet_carriers, " ".join([self.basis, *self._left_out()])),
             "hocs": ileap.hocs(hubs, self._hub_carriers),
         }
 
     def save_ileap(self, path: str | os.PathLike[str]) -> None:
         """Write `ileap()` as JSON. Only an earlier such file is overwritten."""
         ileap.save(self.ileap(), path)
+
+    def summary(self) -> dict[str, Any]:
+        """The totals, each fleet's figures, the remarks and how the inputs were read, as plain data for JSON."""
+        return {
+            "tonne_km": float(self.categories[FREIGHT].sum()),
+            **{f"{figure}_kg": self._total(figure) for figure in FIGURES},
+            "scope": self.scope,
+            "gas": self.gas,
+            "basis": self.basis,
+            "categories": records(self.categories),
+            "factors": records(self.factors),
+            "notes": list(self.notes),
+            "readings": [reading.as_dict() for reading in self.readings],
+        }
+
+    def _left_out(self) -> list[str]:
+        return [
+            f"{left.count:,} row(s) of {reading.file or reading.table} are left out ({left.reason}), and "
+            f"{reading.rows:,} are used."
+            for reading in self.readings
+            for left in reading.left_out
+        ]
 
     def _total(self, figure: str) -> float | None:
         total = sum(table[f"{figure} [kg]"].sum(skipna=False) for table in (self.categories, self.hubs) if len(table))
@@ -109,17 +138,21 @@ class Footprint:
             yield f"  {figure}  " + ("not known for all of it" if total is None else f"{total:,.1f} kg {label}")
 
     def _tables(self) -> Iterator[tuple[str, pd.DataFrame]]:
-        """Each table that has rows, without the columns that say nothing."""
+        """Each table that has rows, without the columns that say nothing. A long one shows its largest rows."""
         hidden = ("scope", "gas", *(() if "co2" in self._shown() else ("co2",)))
         for name, title in TITLES.items():
             table = getattr(self, name)
             said = [header for header in table if not header.startswith(hidden) and _says_something(table[header])]
+            if len(table) > MOST_ROWS_SHOWN:
+                title += f": the {LARGEST_SHOWN} of {len(table):,} that emit most. `--csv {name}` prints them all."
+                table = table.nlargest(LARGEST_SHOWN, "co2 [kg]")
             if len(table):
                 yield title, table[said].rename(columns=lambda header: header.replace("_intensity", ""))
 
     def _remarks(self) -> list[str]:
         sources = self.factors[self.factors["source"] != "zero by definition"].groupby("source", sort=False)["factor"]
-        return [*self.notes, METHOD, *(f"Source of {listed(names)}: {source}" for source, names in sources)]
+        cited = (f"Source of {listed(names)}: {source}" for source, names in sources)
+        return [text for text in (*self._left_out(), *self.notes, METHOD, self.basis, *cited) if text]
 
     def __repr__(self) -> str:
         tables = [f"{title}\n{text_table(table.apply(_figures))}" for title, table in self._tables()]
@@ -142,7 +175,9 @@ def _figures(column: pd.Series) -> pd.Series:
     if column.name == "empty_running":
         texts = column.map("{:.0%}".format).str.replace("%", " %")
     else:
-        texts = column.map(lambda value: f"{value:,.0f}" if value >= 1000 else ileap.decimal(float(f"{value:.4g}")))
+        texts = column.map(
+            lambda value: f"{value:,.0f}" if abs(value) >= 1000 else ileap.decimal(float(f"{value:.4g}"))
+        )
     texts = texts.where(column.notna(), "")
     return texts.str.rjust(max(len(str(column.name)), texts.str.len().max()))
 

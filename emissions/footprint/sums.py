@@ -12,6 +12,8 @@ FIGURES = ("co2", "wtw", "ttw")
 KG = [f"{figure} [kg]" for figure in FIGURES]
 INTENSITIES = [f"{figure}_intensity [g/tkm]" for figure in FIGURES]
 FREIGHT = "freight [tkm]"
+TEU, TEU_KM = "volume [TEU]", "freight [TEUkm]"
+"""Filled in for a hub or a fleet whose emissions are shared by containers, and not by weight."""
 
 
 def totals(frame: pd.DataFrame, keys: Sequence[str], columns: Sequence[str]) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,21 +10,26 @@ import pandas as pd
 
 from emissions.arguments import Arguments
 from emissions.costs.columns import CARRIERS, FLEETS, MODES
-from emissions.costs.rows import Rows
 from emissions.errors import Fault, did_you_mean, warn
 from emissions.fit.checks import check_trips
 from emissions.fit.frames import amounts, folded
 from emissions.fit.log import read_trips
+from emissions.fit.repeats import Trips
 from emissions.footprint.carriers import Libraries, find_carriers, lacking
 from emissions.footprint.result import Footprint
+from emissions.footprint.rounds import ROUNDS, warn_of_rounds
 from emissions.footprint.sums import FREIGHT, KG, totals, with_intensities
 from emissions.library import SCOPES, Factor, Factors, as_factors
 from emissions.library.factor import factor_table
 from emissions.library.labels import common, listed
 from emissions.plausibility import FUEL_KWH
 from emissions.presets import mode_of, preset
-from emissions.tables import TableSpec, read_table
+from emissions.tables import TableSpec, read_table, readings
 
+DRIVEN = (
+    "The tonne-km are as driven: each trip's load times its logged distance. The intensities suit actual distances, "
+    "and give too little for direct or planned ones."
+)
 _SETTINGS = ("energy", "mode", "energy_carrier")
 FLEET_SETTINGS = TableSpec(
     "fleets", [FLEETS[name] for name in ("fleet", "preset", *_SETTINGS)], unique=("fleet",), extra="ignore"
@@ -40,6 +46,10 @@ def trip_footprint(
     factors: Factors | Any = None,
     scope: str | None = None,
     sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    as_fleet: str | None = None,
+    payload: Any = None,
+    skip_incomplete: bool = False,
 ) -> Footprint:
     """The intensity of each fleet and lane: all its fuel, that of empty trips too, over all its tonne-km.
 
@@ -48,6 +58,8 @@ def trip_footprint(
     mode, energy_carrier: only for an iLEAP file, such as "road" and, if the factor does not tell, "Diesel".
     fleets: a table with fleet and any of energy, mode, preset and energy_carrier, whose values win over those above.
     factors, scope: your own factors, and the scope of the `co2` columns. Both scopes are given either way.
+    columns, as_fleet, skip_incomplete: as in `fit_trips`. A log that names no vehicles is one fleet.
+    payload: a full load, which only sharpens the plausibility checks.
     """
     given = Arguments()
     defaults = {
@@ -55,14 +67,24 @@ def trip_footprint(
         "mode": _choice(given, "mode", mode, MODES),
         "energy_carrier": _choice(given, "energy_carrier", energy_carrier, CARRIERS),
     }
-    log = _read(given, trips, sheet)
-    own = None if fleets is None else read_table(fleets, FLEET_SETTINGS, faults=given.faults)
-    library = given.attempt(as_factors, factors, scope)
+    payload_t = None if payload is None else given.scalar("payload", payload, "t", above=0)
+    with readings() as found:
+        options: dict[str, Any] = {"columns": columns, "as_fleet": as_fleet, "skip_incomplete": skip_incomplete}
+        log, arrays = read_trips(trips, given.faults, sheet=sheet, for_footprint=True, **options)
+        own = None if fleets is None else read_table(fleets, FLEET_SETTINGS, faults=given.faults)
+        library = given.attempt(as_factors, factors, scope)
+    file, loaded = log.attrs["file"], log["load [t]"] > 0
+    if not loaded.any() and not given.faults:
+        given.faults.append(Fault("has no trip with a load, so there are no tonne-km", file))
     given.check()
     libraries = {each: given.attempt(as_factors, library, each) for each in SCOPES}
     settings = _settings(given, log["fleet"].unique(), own, defaults)
     given.check()
-    log, used = _with_emissions(given, log.assign(energy=log["fleet"].map(settings["energy"])), library, libraries)
+    log[FREIGHT] = (log["load [t]"] * log["distance [km]"]).where(loaded, 0)
+    log["energy"] = log["fleet"].map(settings["energy"])
+    log, used = _with_emissions(given, log, library, libraries, payload_t)
+    assert arrays
+    basis = f"{DRIVEN} The log seems to hold rounds. {ROUNDS}" if warn_of_rounds(arrays, log.index, file) else DRIVEN
 
     missing = [fault for each in SCOPES for factor in used[each] for fault in lacking(factor, each)]
     notes = list(dict.fromkeys(map(str, missing)))
@@ -76,13 +98,13 @@ def trip_footprint(
         if not row["mode"]:
             remedy = f"Give one of {', '.join(MODES)}, for all fleets or in a fleets table."
             missing.append(Fault(f"{subject} has none, and iLEAP needs it", column="mode", remedy=remedy))
-    lanes = _intensities(_both_ways(log), ["fleet", "from", "to"]).assign(scope=stated, gas=gas)
+    lanes = _intensities(_both_ways(log, arrays), ["fleet", "from", "to"]).assign(scope=stated, gas=gas)
     if (lanes[FREIGHT] == 0).any():
         notes.append(
             "A lane that is only run empty has no intensity. It counts in its fleet's, and in no other lane's."
         )
-    if len(loaded := categories["fleet"][categories["empty_running"] == 0]):
-        notes.append(f"The log has no empty trip of {listed(loaded)}. If any were run, the intensity is too low.")
+    if len(never := categories["fleet"][categories["empty_running"] == 0]):
+        notes.append(f"The log has no empty trip of {listed(never)}. If any were run, the intensity is too low.")
     return Footprint(
         categories,
         stated,
@@ -91,6 +113,8 @@ def trip_footprint(
         lanes=lanes,
         notes=tuple(notes),
         missing=tuple(dict.fromkeys(missing)),
+        basis=basis,
+        readings=tuple(found),
         _fleet_carriers=carriers,
     )
 
@@ -100,23 +124,6 @@ def _choice(given: Arguments, name: str, value: str | None, choices: tuple[str, 
     if value and not chosen:
         given.refuse(name, f"must be one of {', '.join(choices)}", value)
     return chosen
-
-
-def _read(given: Arguments, trips: Any, sheet: str | None) -> pd.DataFrame:
-    """The log with one spelling for each name, and each trip's tonne-km."""
-    log = read_trips(trips, given.faults, sheet=sheet)
-    rows, loaded = Rows(log, given.faults), log["load [t]"].to_numpy() > 0
-    if not loaded.any() and not given.faults:
-        given.faults.append(Fault("has no trip with a load, so there are no tonne-km", rows.file))
-    rows.refuse(
-        log.filter(regex=r"^consumption \[").notna().sum(axis=1).to_numpy() > 1, "consumption", "is given twice"
-    )
-    rows.refuse_blank(loaded & log["distance [km]"].isna().to_numpy(), "distance", "but tonne-km need it", "Give it.")
-    for columns in (["fleet"], ["from", "to"]):
-        names = pd.unique(log[columns].to_numpy().ravel())
-        first = pd.Series(names, index=names).groupby(folded(names).to_numpy()).transform("first")
-        log = log.assign(**{column: log[column].map(first) for column in columns})
-    return log.assign(**{FREIGHT: np.where(loaded, log["load [t]"] * log["distance [km]"], 0)})
 
 
 def _settings(given: Arguments, names: Any, own: pd.DataFrame | None, defaults: dict[str, str]) -> pd.DataFrame:
@@ -141,7 +148,7 @@ def _settings(given: Arguments, names: Any, own: pd.DataFrame | None, defaults: 
 
 
 def _with_emissions(
-    given: Arguments, log: pd.DataFrame, library: Factors, libraries: Libraries
+    given: Arguments, log: pd.DataFrame, library: Factors, libraries: Libraries, payload_t: float | None
 ) -> tuple[pd.DataFrame, dict[str, list[Factor]]]:
     """The log with each trip's emissions, and the factors used in each scope."""
     consumption, units = amounts(log, "consumption")
@@ -163,7 +170,7 @@ def _with_emissions(
                 litre_kwh[rows] = factor.kwh_per_litre or FUEL_KWH["l"]
                 given.faults += factor.volume_faults(written if unit == "l" else (), file, "consumption")
     given.check()
-    check_trips(log, log["energy"].to_numpy(), litre_kwh)
+    check_trips(log, log["energy"].to_numpy(), litre_kwh, None if payload_t is None else np.full(len(log), payload_t))
     library.warn_of(used[library.scope])
     library.warn_of_unused(used[library.scope])
     return log.assign(**dict(zip(KG, kg.values(), strict=True))), used
@@ -175,10 +182,9 @@ def _gas(used: dict[str, list[Factor]]) -> str:
     return common(part.gas for part in [part for part in parts if any(part.rates.values())] or parts)
 
 
-def _both_ways(log: pd.DataFrame) -> pd.DataFrame:
+def _both_ways(log: pd.DataFrame, trips: Trips) -> pd.DataFrame:
     """The log with every trip between two places written in the direction of the first of them."""
-    ends = np.sort(log[["from", "to"]].to_numpy(dtype=object), axis=1)
-    lanes = log.groupby([log["fleet"].to_numpy(), ends[:, 0], ends[:, 1]])
+    lanes = log.groupby([log["fleet"], np.minimum(trips.start, trips.end), np.maximum(trips.start, trips.end)])
     return log.assign(**{end: lanes[end].transform("first") for end in ("from", "to")})
 
 

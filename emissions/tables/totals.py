@@ -1,4 +1,4 @@
-"""Find the rows of totals that a report puts under its rows, or between them."""
+"""Find the rows of totals that a report puts above, under or between its rows."""
 
 from __future__ import annotations
 
@@ -10,6 +10,9 @@ import pandas as pd
 
 from emissions.tables.grid import Grid
 
+ROUNDING = 2e-3  # how far a total may be from the sum of the rounded figures that are shown
+MOST_LEVELS = 6  # of subtotals within subtotals
+
 _LABEL = re.compile(
     r"\b(?:(?:sub)?totals?|totaal|totale|sum|summe|gesamt|suma|razem|celkem|average|mean)\b|^Σ", re.IGNORECASE
 )
@@ -17,10 +20,7 @@ _NO_NAME = re.compile(r"\W*|all(?: \w+)?", re.IGNORECASE)
 
 
 def total_rows(grid: Grid, names: Sequence[np.ndarray], numbers: Sequence[np.ndarray]) -> np.ndarray:
-    """The positions of rows with at most one of the required `names`, and a word such as Total in some cell.
-
-    A row with no name at all needs no such word if one of its `numbers` is the sum of several above it.
-    """
+    """The positions of rows that lack a required name, and have a word such as Total or the sums of other rows."""
     named, unnamed = np.zeros((2, len(grid.rows)), dtype=int)
     for values in names:
         codes, distinct = pd.factorize(values)
@@ -28,14 +28,44 @@ def total_rows(grid: Grid, names: Sequence[np.ndarray], numbers: Sequence[np.nda
         named += (~blank & np.array([not _LABEL.search(name) for name in distinct], dtype=bool))[codes]
         unnamed += blank[codes]
     # A trip between two depots of a firm called Total has no blank name.
-    doubtful = np.flatnonzero((named < min(2, len(names))) & ((unnamed > 0) | (named == 0)))
-    total = np.zeros(len(doubtful), dtype=bool)
-    for position in range(len(grid.header)) if doubtful.size else ():
+    suspects = np.flatnonzero((unnamed > 0) | ((named == 0) & bool(names)))
+    if not suspects.size:
+        return suspects
+    labelled = np.zeros(len(suspects), dtype=bool)
+    for position in range(len(grid.header)):
         if isinstance(cells := grid.cells(position), list):
-            total |= [isinstance(cells[at], str) and bool(_LABEL.search(cells[at])) for at in doubtful]
-    for values in numbers if doubtful.size else ():
-        counted = np.nan_to_num(values)
-        counted[doubtful] = 0
-        above, several = np.cumsum(counted)[doubtful], np.cumsum(counted != 0)[doubtful] > 1
-        total |= (named[doubtful] == 0) & several & np.isclose(values[doubtful], above, rtol=1e-3)
-    return doubtful[total]
+            labelled |= [isinstance(cells[at], str) and bool(_LABEL.search(cells[at])) for at in suspects]
+    labelled &= named[suspects] < min(2, len(names))
+    if not numbers:
+        return suspects[labelled]
+    figures = np.nan_to_num(np.column_stack(numbers))
+    filled = suspects[figures[suspects].any(axis=1)]
+    return np.union1d(suspects[labelled], _sums_of_others(figures, filled, named[filled] < 2))
+
+
+def _sums_of_others(figures: np.ndarray, suspects: np.ndarray, lone: np.ndarray) -> np.ndarray:
+    """Those suspects that add up the rows back to the suspect before, on to the next one, or all of them.
+
+    Two of a row's figures must agree, or its only one if it is `lone`. A subtotal of one row repeats that row, and
+    counts only among other subtotals.
+    """
+    own, others = figures[suspects], figures.copy()
+    others[suspects] = 0
+    start = np.zeros((1, figures.shape[1]))
+    running = np.vstack([start, others.cumsum(axis=0)])
+    counted = np.append(0, others.any(axis=1).cumsum())
+    stated = (own != 0).sum(axis=1)
+    needed = np.where(lone & (stated == 1), 1, 2)
+    found = np.zeros(len(suspects), dtype=bool)
+    for _ in range(MOST_LEVELS):
+        left = np.flatnonzero(~found)
+        at, edges = suspects[left], np.concatenate([[0], suspects[left], [len(figures)]])
+        several, single = np.zeros((2, len(left)), dtype=bool)
+        for first, last in ((edges[:-2], at), (at, edges[2:]), (edges[:1], at), (edges[:1], edges[-1:])):
+            agree = (np.isclose(own[left], running[last] - running[first], ROUNDING) & (own[left] != 0)).sum(axis=1)
+            several |= (agree >= needed[left]) & (counted[last] - counted[first] > 1)
+            single |= agree == stated[left]
+        if not several.any():
+            break
+        found[left] = several | single
+    return suspects[found]

@@ -1,0 +1,254 @@
+"""Find the rows of a trip log that count the same fuel twice, by their figures."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from emissions.errors import Fault, other_rows
+from emissions.fit.frames import amounts
+from emissions.tables.times import DATES, LOCAL_DATES
+from emissions.tables.totals import ROUNDING
+
+CHANCE = 0.001  # equal figures that are at least this likely among their near misses are a coincidence
+NEAR_STEPS = 10
+SHORTEST_COPIED_BLOCK = 3
+FEWEST_RISING = 6  # so many trips in a chain do not grow one after the other by chance
+_DAY_OR_TIME = re.compile(
+    r"\d+[-/.]\d+[-/.]\d|\d:\d\d|\d ?[年月]|^\d\d?\W+([^\W\d]{3}|\d\d?\W*$)|[^\W\d]{3}\W+\d\d?\b|^20\d{6}$|^4\d{4}\.\d"
+)
+
+
+class Trips(NamedTuple):
+    """The columns of a log as arrays, with a number in place of each distinct text.
+
+    day: the date; -1 throughout if the log has none.
+    when: the date with any time of day and odometer reading; likewise -1.
+    timed: whether it has such a time or reading, and not just a date.
+    other: all the remaining cells.
+    """
+
+    vehicle: np.ndarray
+    start: np.ndarray
+    end: np.ndarray
+    day: np.ndarray
+    when: np.ndarray
+    timed: np.ndarray
+    other: np.ndarray
+    load: np.ndarray
+    km: np.ndarray
+    fuel: np.ndarray
+
+
+def as_trips(log: pd.DataFrame, names: Sequence[np.ndarray], unread: Sequence[np.ndarray]) -> Trips:
+    """`names` number each trip's vehicle, start and end. `unread` are the other columns, which may hold dates."""
+    nothing, odometer, depart = np.full(len(log), -1), *log[["odometer_start [km]", "depart [h]"]].to_numpy().T
+    dates = [log["date"].to_numpy(dtype=object)] if "date" in log.attrs["given"] else []
+    dates += filter(_tells_the_day, unread)
+    days = [_without_times(texts) for texts in dates]
+    if log.attrs["forms"].get("depart") in (DATES, LOCAL_DATES):
+        days.append(depart // 24)
+    timed = ~np.isnan(odometer) | ~np.isnan(depart)
+    return Trips(
+        vehicle=names[0],
+        start=names[1],
+        end=names[2],
+        day=numbered(*days) if days else nothing,
+        when=numbered(*dates, odometer, depart) if dates or timed.any() else nothing,
+        timed=timed,
+        other=numbered(log["duration [h]"].to_numpy(), *unread),
+        load=log["load [t]"].to_numpy(),
+        km=log["distance [km]"].to_numpy(),
+        fuel=amounts(log, "consumption")[0],
+    )
+
+
+def numbered(*columns: np.ndarray) -> np.ndarray:
+    """A number for each distinct row of these columns."""
+    codes = np.zeros(len(columns[0]), dtype=np.int64)
+    for column in columns:
+        own, distinct = pd.factorize(column, use_na_sentinel=False)
+        codes = codes * len(distinct) + own
+        if codes.max(initial=0) >= 2**31:
+            codes = pd.factorize(codes)[0]
+    return codes
+
+
+def _tells_the_day(texts: np.ndarray) -> bool:
+    """Whether most cells of a column look like dates or times, in any language."""
+    sample = [text for text in texts[:200] if text]
+    return 2 * sum(bool(_DAY_OR_TIME.search(text)) for text in sample) > len(sample)
+
+
+def _without_times(texts: np.ndarray) -> np.ndarray:
+    codes, distinct = pd.factorize(texts)
+    return pd.factorize(pd.Index(distinct, dtype="str").str.replace(r"\d\d?:\d\d.*", "", regex=True))[0][codes]
+
+
+def first_alike(*columns: np.ndarray) -> np.ndarray:
+    """For each row, the position of the first that is equal in all these columns."""
+    codes = pd.factorize(numbered(*columns))[0]
+    return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))[codes]
+
+
+def counted_twice(trips: Trips, rows: pd.Index, file: str, rated: bool) -> Iterator[Fault]:
+    """A warning for each way in which rows seem to count the same fuel twice. `rated` fuel came from a rate."""
+    kinds: Sequence[tuple[Callable[[Trips], tuple[np.ndarray, np.ndarray]], str, str, str]] = (
+        (
+            _copies, "consumption", "repeats row {}, so its fuel counts twice",
+            "Delete it. If it is another trip, add a column that tells them apart, such as the start time.",
+        ),
+        (
+            _orders, "consumption", "is that of row {} again, as if each order of a trip had a row with all its fuel",
+            "Give each trip one row, with its whole load, or share the fuel among its rows. If these are different "
+            "trips, add their start times.",
+        ),
+        (
+            _subtotals, "consumption", "is the sum of the rows from here to row {}, and so are its other figures",
+            "If this is a subtotal, its fuel counts twice: delete it.",
+        ),
+        (
+            _running_fuel, "consumption", "has grown by one trip's worth since row {}, like a running total",
+            "Give each trip's own consumption: the difference between two readings.",
+        ),
+        (
+            _running_distance, "distance", "has grown by one trip's worth since row {}, like an odometer",
+            "Give each trip's own distance and consumption, or odometer_start and odometer_end.",
+        ),
+    )  # fmt: skip
+    for find, column, message, remedy in kinds if len(rows) > 1 else ():
+        if rated and find is _running_fuel:
+            continue
+        found, earlier = find(trips)
+        if found.size:
+            found, first = np.unique(found, return_index=True)
+            text = message.format(rows[earlier[first[0]]]) + other_rows(rows[found[1:]])
+            yield Fault(text, file, int(rows[found[0]]), column, remedy=remedy)
+
+
+def _neighbours(group: np.ndarray, *within: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each row that follows another of its group, and that other. They are in the order of `within`, or the log's."""
+    order = np.lexsort((*within, group)) if within else np.argsort(group, kind="stable")
+    same = np.diff(group[order]) == 0
+    return order[1:][same], order[:-1][same]
+
+
+def _beyond_chance(fuel: np.ndarray, group: np.ndarray) -> bool:
+    """Whether more rows of a group have equal fuel than the near misses explain.
+
+    Two lorries that run a lane on one day with like loads now and then burn the same to the last digit.
+    """
+    from scipy.special import pdtrc
+
+    values = np.unique(fuel)
+    step = min(np.diff(values).min(initial=np.inf), max(1, np.median(values) / 100))
+    digits = np.round((fuel - values[0]) / step).astype(np.int64)
+    keys, counts = np.unique(group * float(digits.max() + NEAR_STEPS + 1) + digits, return_counts=True)
+    equal = (counts * (counts - 1) / 2).sum()
+    near = np.zeros(NEAR_STEPS)
+    for steps in range(NEAR_STEPS):
+        at = np.searchsorted(keys, keys + steps + 1).clip(max=len(keys) - 1)
+        near[steps] = (counts * counts[at])[keys[at] == keys + steps + 1].sum()
+    expected = (near.cumsum() / (2 * np.arange(1, NEAR_STEPS + 1))).max()
+    return near.sum() < 2 * equal or pdtrc(equal - 1, expected) < CHANCE
+
+
+def _copies(trips: Trips) -> tuple[np.ndarray, np.ndarray]:
+    """Rows that are the same in every cell."""
+    alike = numbered(*trips[:-1])
+    first = first_alike(alike, trips.fuel)
+    found = np.flatnonzero((first != np.arange(len(first))) & (trips.fuel != 0))
+    if found.size and not _beyond_chance(trips.fuel, alike):
+        block = np.cumsum(np.append(True, (np.diff(found) != 1) | (np.diff(first[found]) != 1)))
+        found = found[np.bincount(block)[block] >= SHORTEST_COPIED_BLOCK]
+    return found, first[found]
+
+
+def _orders(trips: Trips) -> tuple[np.ndarray, np.ndarray]:
+    """Rows of one vehicle and day that share an end and their fuel, and differ in the load or the order.
+
+    Without dates they must be adjacent, and differ in the load or the other end.
+    """
+    dated, pairs = trips.when[0] >= 0, []
+    for shared in (trips.start, trips.end):
+        if dated:
+            group = numbered(trips.vehicle, trips.when, shared)
+        else:
+            group = np.cumsum(np.append(True, (np.diff(trips.vehicle) != 0) | (np.diff(shared) != 0)))
+        rows = np.flatnonzero(np.bincount(group := pd.factorize(group)[0])[group] > 1)
+        later, earlier = (rows[side] for side in _neighbours(group[rows], trips.fuel[rows]))
+        differs = [column[later] != column[earlier] for column in (trips.load, trips.start, trips.end)]
+        differs.append(
+            dated & (trips.other[later] != trips.other[earlier]) & ((later - earlier == 1) | trips.timed[later])
+        )
+        same = (trips.fuel[later] == trips.fuel[earlier]) & (trips.fuel[later] != 0) & np.any(differs, axis=0)
+        same &= (trips.load[later] > 0) & (trips.load[earlier] > 0)
+        if same.any() and _beyond_chance(trips.fuel[rows], group[rows]):
+            pairs.append(np.stack([later[same], earlier[same]]))
+    later, earlier = np.hstack(pairs) if pairs else np.empty((2, 0), dtype=int)
+    return later, earlier
+
+
+def _subtotals(trips: Trips) -> tuple[np.ndarray, np.ndarray]:
+    """Rows with all their names whose fuel, load and distance are the sums of several rows just above or below."""
+    count, pairs = len(trips.fuel), []
+    known = [trips.fuel, trips.load] if np.isnan(trips.km).any() else [trips.km, trips.fuel, trips.load]
+    for order in (np.arange(count), np.arange(count)[::-1]):
+        columns = [column[order] for column in known]
+        sums = [np.append(0, column.cumsum()) for column in columns]
+        rows = np.flatnonzero(columns[0] > 0)
+        first = np.searchsorted(np.maximum.accumulate(sums[0]), sums[0][rows] - columns[0][rows] * (1 + ROUNDING))
+        for column, running in zip(columns, sums, strict=True):
+            agree = (rows - first > 1) & np.isclose(column[rows], running[rows] - running[first], ROUNDING)
+            rows, first = rows[agree], first[agree]
+        pairs.append(order[np.stack([rows, first])[:, columns[-1][rows] > 0]])
+    found, first = np.hstack(pairs)
+    # Among many thousands of trips, one is the sum of its neighbours by chance. A grand total is not.
+    kept = (np.abs(found - first) > 2 * FEWEST_RISING) | (len(found) * 1000 > count)
+    return found[kept], first[kept]
+
+
+def _running_fuel(trips: Trips) -> tuple[np.ndarray, np.ndarray]:
+    return _running(trips, trips.fuel, trips.km)
+
+
+def _running_distance(trips: Trips) -> tuple[np.ndarray, np.ndarray]:
+    return _running(trips, trips.km, np.abs(trips.fuel))
+
+
+def _running(trips: Trips, values: np.ndarray, per: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The rows of a vehicle whose `values` only rise, through the log or each day, upwards or downwards.
+
+    Their steps must be much steadier than they are themselves, for each unit of `per` or on each lane, or else the
+    trips must be a long chain.
+    """
+    size, none = trips.vehicle.max() + 1, np.empty(0, dtype=int)
+    for group in (trips.vehicle, numbered(trips.vehicle, trips.day))[: 1 + (trips.day[0] >= 0)]:
+        below, above = _neighbours(group)
+        for later, earlier in ((below, above), (above, below)):
+            steps, owner = values.copy(), trips.vehicle[later]
+            steps[later] -= values[earlier]
+            rises = np.bincount(owner, minlength=size)
+            rising = (np.bincount(trips.vehicle, ~(steps > 0), size) == 0) & (rises > 1)
+            if not rising.any():
+                continue
+            lane = numbered(trips.vehicle, np.minimum(trips.start, trips.end), np.maximum(trips.start, trips.end))
+            chained = np.bincount(owner, trips.start[later] == trips.end[earlier], size)
+            running = (chained == rises) & (rises >= FEWEST_RISING - 1) & (group is trips.vehicle)
+            for scale, alike, fewest in ((per, trips.vehicle, 2), (1, lane, 3)):
+                as_given, by_step = (_spread(each, scale, alike, trips.vehicle) for each in (values, steps))
+                running |= (rises >= fewest) & (as_given > 0.2) & (by_step < np.minimum(as_given / 2, 0.25))
+            if (found := (rising & running)[owner]).any():
+                return later[found], earlier[found]
+    return none, none
+
+
+def _spread(values: np.ndarray, scale: np.ndarray | float, alike: np.ndarray, vehicle: np.ndarray) -> np.ndarray:
+    """For each vehicle, the standard deviation of log(values / scale) about its mean among the rows that are alike."""
+    with np.errstate(all="ignore"):
+        logs = pd.Series(np.log(values / scale))
+    return np.sqrt(((logs - logs.groupby(alike).transform("mean")) ** 2).groupby(vehicle).mean().to_numpy())
