@@ -185,3 +185,61 @@ def test_positions_that_are_repeated_between_fixes_agree_with_the_speed():
 def test_a_refusal_counts_all_its_rows():
     with pytest.raises(InputError, match=r"is empty; likewise rows .* and 94 more"):
         read_trace(pd.DataFrame({"time [s]": SECONDS, "speed [km/h]": np.where(SECONDS, np.nan, 0)}))
+
+
+def along(corners, step_m, seconds, error_m=0):
+    """A log of positions every `step_m` along straight lines between corners, given as metres north + 1j × east."""
+    corners = np.array(corners)
+    marks = np.append(0, np.abs(np.diff(corners)).cumsum())
+    places = np.interp(np.arange(0, marks[-1] + 1, step_m), marks, corners)
+    north, east = np.random.default_rng(0).normal([places.real, places.imag], error_m) / METRES_IN_A_DEGREE
+    return pd.DataFrame({"time [s]": seconds * np.arange(len(places)), "lat": 1 + north, "lon": east})
+
+
+STAIRS = np.append(0, np.cumsum([240, 240j] * 20))
+
+
+@pytest.mark.parametrize(
+    ("log", "km"),
+    [
+        (along(STAIRS, 80, 8), 9.6),
+        (along(STAIRS, 240, 30), 9.6),
+        (along(STAIRS, 10, 1), 9.6),
+        (along(STAIRS, 10, 1, error_m=2), 9.6),
+        (along([0, 9000], 10, 1, error_m=8), 9),
+        (along([0, 9000], 50, 5, error_m=3), 9),
+        (along([0, 500] * 4, 10, 1), 3.5),
+    ],
+)
+def test_no_corner_is_cut_and_no_noise_is_driven(log, km):
+    assert read_trace(log).distance_m == pytest.approx(1000 * km, rel=0.015)
+
+
+@pytest.mark.parametrize(
+    ("rows", "value"), [([50], 0), ([0, 1], 0), (list(range(20, 90)), 0), ([100], 0), ([50, 51], 1500), ([7], -400)]
+)
+def test_a_dropout_of_the_elevation_is_named_and_is_no_hill(rows, value):
+    elevation = np.where(np.isin(SECONDS, rows), value, 500)
+    with pytest.warns(GreenfreightWarning, match=f"row {rows[0]}, column 'elevation'.*dropout"):
+        trace = steady(SECONDS, "time [s]", **{"elevation [m]": elevation})
+    assert trace.step_grade == pytest.approx(0, abs=1e-9)
+
+
+def test_an_elevation_may_rise_from_the_sea_but_not_jump():
+    assert steady(SECONDS, "time [s]", **{"elevation [m]": (SECONDS - 40).clip(0)}).climb_m == pytest.approx(60)
+    with pytest.warns(GreenfreightWarning, match=r"row 51.*jumps more than any road"):
+        steady(SECONDS, "time [s]", **{"elevation [m]": 500 + 80 * (SECONDS > 50)})
+
+
+def test_points_without_a_time_are_left_out_and_warned_of_if_they_move():
+    log = along([0, 2000], 20, 1)
+    ends = pd.concat([log[:1].assign(**{"time [s]": np.nan}), log, log[-1:].assign(**{"time [s]": np.nan})])
+    assert read_trace(ends.reset_index(drop=True)).distance_m == pytest.approx(2000, abs=1)
+    with pytest.warns(GreenfreightWarning, match="before the first reading or after the last is not counted"):
+        assert read_trace(log.assign(**{"time [s]": log["time [s]"][:91]})).distance_m == pytest.approx(1800, abs=1)
+
+
+def test_rows_of_dashes_are_left_out():
+    speed = np.where((SECONDS < 3) | (SECONDS % 7 == 5), "-", "72")
+    log = pd.DataFrame({"Device Time": stamps("2022-02-23", "%d-%b-%Y %H:%M:%S.000"), "Speed (OBD)(km/h)": speed})
+    assert read_trace(log.assign(**{"Odometer(from ECU)(km)": "-"})).distance_m == pytest.approx(97 * 20)

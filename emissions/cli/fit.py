@@ -44,7 +44,7 @@ def named_as_typed(options: Options) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(
-            replace(fault, column=option(fault.column)) if fault.column in options and not fault.file else fault
+            replace(fault, column=option(str(fault.column))) if fault.column in options and not fault.file else fault
             for fault in error.faults
         ) from None
 

@@ -11,7 +11,7 @@ from emissions.costs import LINKS
 from emissions.errors import Fault, InputError, note, warn
 from emissions.fit.frames import KEY, folded, link_names, listed
 from emissions.tables import read_table
-from emissions.tables.times import CLOCK
+from emissions.tables.calendar import WEEKDAYS
 from emissions.units import gas_of
 
 TIMETABLE = ("duration [h]", "distance [km]", "payload [t]")  # here the table wins over the log
@@ -51,7 +51,7 @@ def merge_links(fitted: pd.DataFrame, source: Any, sheet: str | None) -> pd.Data
         warn(f"{file}: the log does not tell speeds apart, so every speed gets the same costs: {listed(several)}")
     if start := table.attrs["start"]:
         warn(f"{file}: its dates become hours since {start:%Y-%m-%d %H:%M}. Give the scenario that `start`.")
-    elif CLOCK in table.attrs["forms"].values():
+    elif WEEKDAYS in table.attrs["forms"].values():
         note(f"{file}: its weekdays become hours since Monday 00:00, which suits a scenario that starts then")
     merged.attrs = {}
     return merged.reset_index(drop=True)

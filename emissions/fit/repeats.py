@@ -46,7 +46,8 @@ class Trips(NamedTuple):
 
 def as_trips(log: pd.DataFrame, names: Sequence[np.ndarray], unread: Sequence[np.ndarray]) -> Trips:
     """`names` number each trip's vehicle, start and end. `unread` are the other columns, which may hold dates."""
-    nothing, odometer, depart = np.full(len(log), -1), *log[["odometer_start [km]", "depart [h]"]].to_numpy().T
+    nothing = np.full(len(log), -1)
+    odometer, depart = log[["odometer_start [km]", "depart [h]"]].to_numpy().T
     dates = [log["date"].to_numpy(dtype=object)] if "date" in log.attrs["given"] else []
     dates += filter(_tells_the_day, unread)
     days = [_without_times(texts) for texts in dates]

@@ -7,6 +7,7 @@ import numpy as np
 from emissions.errors import Fault, InputError, note, other_rows, warn
 from emissions.plausibility import HARSHEST_ACCELERATION
 from emissions.tables.clock import TWO_MEANINGS
+from emissions.tables.record import record_left_out
 from emissions.tables.times import CLOCK, LOCAL_DATES, SHORT_CLOCK
 from emissions.traces.holes import FEWEST_LOGGED_STEPS
 
@@ -59,6 +60,7 @@ def without_repeats(
         )
     message = f"is the same as in the row before, so the row is left out{other_rows(others)}"
     warn(Fault(message, file, first, "time", remedy="Check that the log is of one vehicle."))
+    record_left_out("trace", rows[~keep], "repeats")
     return {name: values[keep] for name, values in columns.items()}, rows[keep]
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,11 @@ EARTH_RADIUS_M = 6_371_009.0  # the mean radius of the WGS 84 ellipsoid
 TIME_SIGMA_S = 5.0
 DISTANCE_SIGMA_M = 150.0
 STANDING_M_S = 0.5  # a position that drifts more slowly is standing still
+ROUTE_TOLERANCE_M = 10.0  # the least by which a position must leave a straight line to count as a bend
+DENSE_STEP_S = 2.5  # up to this step, the zigzag from row to row is noise and not the road
+LONGEST_STRAIGHT = 512  # rows; bounds the work of finding the bends
+JUMP_M, STEEPEST_ROAD = 30.0, 0.3  # an elevation that changes by more than these together has jumped
+LONGEST_DROPOUT = 60  # rows
 JITTER_M_S2 = 0.03  # half the rolling resistance of a lorry
 
 
@@ -48,15 +54,64 @@ def step_lengths(latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray:
     return np.linalg.norm(np.diff(_in_space(latitude, longitude)), axis=0)
 
 
+def _progress(points: np.ndarray, tolerance: float) -> np.ndarray:
+    """The distance of each position along the route, which runs straight between the bends.
+
+    The bends are found as by Douglas and Peucker (1973), and turning back on the same line counts as one.
+    """
+    count = points.shape[1]
+    steps = np.zeros(count)
+    pieces = list(pairwise([*range(0, count - 1, LONGEST_STRAIGHT), count - 1]))
+    while pieces:
+        first, last = pieces.pop()
+        offsets = points[:, first : last + 1] - points[:, [first]]
+        length = np.linalg.norm(offsets[:, -1])
+        direction = offsets[:, -1] / (length or 1)
+        along = direction @ offsets
+        furthest = np.maximum.accumulate(along).clip(0, length)
+        away = np.linalg.norm(offsets - np.outer(direction, furthest), axis=0)[:-1]
+        if away.max() > tolerance:
+            bend = first + int(away.argmax())
+            pieces += [(first, bend), (bend, last)]
+        else:
+            steps[first + 1 : last + 1] = np.diff(along)
+    return steps.cumsum()
+
+
 def speed_along(time: np.ndarray, latitude: np.ndarray, longitude: np.ndarray, holes: np.ndarray) -> np.ndarray:
-    """The speed at each row, along the smoothed positions."""
+    """The speed at each row. The progress along the route is smoothed, and not the route, so no corner is cut."""
     points, speed = _in_space(latitude, longitude), np.zeros(len(time))
+    tolerance = 1.5 * ROUTE_TOLERANCE_M
+    if len(time) > 2 and np.median(np.diff(time)) <= DENSE_STEP_S:  # the zigzag is about 3 times the error
+        tolerance = max(ROUTE_TOLERANCE_M, 2.5 * float(np.median(np.linalg.norm(np.diff(points, 2), axis=0))))
     for rows in _stretches(len(time), holes):
-        path = np.array([_smoothed(time[rows], axis[rows], TIME_SIGMA_S) for axis in points])
-        length, step = np.linalg.norm(np.diff(path), axis=0), np.diff(time[rows])
+        along = _smoothed(time[rows], _progress(points[:, rows], tolerance), TIME_SIGMA_S)
         # Each row takes the mean speed of the steps on both sides of it, which keeps the whole distance.
-        speed[rows] = np.convolve(length, [1, 1]) / np.convolve(step, [1, 1])
+        speed[rows] = np.convolve(np.diff(along), [1, 1]) / np.convolve(np.diff(time[rows]), [1, 1])
     return np.where(speed < STANDING_M_S, 0, speed)
+
+
+def elevation_faults(distance: np.ndarray, elevation: np.ndarray, holes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The rows whose elevation is a dropout, and the rows to which it then still jumps.
+
+    A jump is steeper than any road. A dropout is a run between jumps that is all zero, or brief and off to one side.
+    """
+
+    def jumps(rows: np.ndarray, slack_m: Any, grade: Any) -> np.ndarray:
+        steep = np.abs(np.diff(elevation[rows])) > slack_m + grade * np.diff(distance[rows])
+        return np.flatnonzero(steep & (np.diff(np.searchsorted(holes, rows)) == 0)) + 1
+
+    known = np.flatnonzero(~np.isnan(elevation))
+    at_zero = np.diff(elevation[known] == 0)
+    runs = np.split(known, jumps(known, np.where(at_zero, 10, JUMP_M), np.where(at_zero, 0.15, STEEPEST_ROAD)))
+    dropouts = [run for run in runs if len(runs) > 1 and not elevation[run].any()]
+    for at, run in enumerate(runs if len(runs) > 1 and not dropouts else ()):
+        beside = runs[max(at - 1, 0) : at] + runs[at + 1 : at + 2]
+        rises = [elevation[run[0]] - elevation[other[-1 if other[0] < run[0] else 0]] for other in beside]
+        if len(run) <= min(LONGEST_DROPOUT, *(len(other) / 3 for other in beside)) and rises[0] * rises[-1] > 0:
+            dropouts.append(run)
+    left = np.setdiff1d(known, lost := np.concatenate([known[:0], *dropouts]))
+    return lost, left[jumps(left, JUMP_M, STEEPEST_ROAD)]
 
 
 def is_noisy(time: np.ndarray, speed: np.ndarray) -> bool:

@@ -14,10 +14,11 @@ from emissions.arguments import Arguments
 from emissions.errors import Fault, InputError, note, other_rows, warn
 from emissions.plausibility import HARSHEST_ACCELERATION, RANGES, check
 from emissions.tables import Column, TableSpec, column_names, read_table, usual
+from emissions.tables.record import record_left_out
 from emissions.tables.times import DATES, LOCAL_DATES
 from emissions.traces import gps
 from emissions.traces.clock import elapsed, without_repeats
-from emissions.traces.holes import CLOSED_S, closed, describe, find_holes
+from emissions.traces.holes import CLOSED_S, FEWEST_LOGGED_STEPS, closed, describe, find_holes
 from emissions.traces.trace import FASTEST, MOST_ROWS_NAMED, STEEPEST, Trace, problems
 
 VDRI_ACCELERATION = 0.5  # m/s²; an assumption for a loaded lorry
@@ -125,8 +126,11 @@ def read_trace(
         headers_seen.update(header.strip().casefold() for header in headers)
         return translate_headers(headers)
 
+    logged = [replace(column, placeholders=True) for column in TRACE.columns]
     with column_names(columns):
-        table = read_table(source, replace(TRACE, translate=translate), sheet=sheet, faults=given.faults)
+        table = read_table(
+            source, replace(TRACE, columns=logged, translate=translate), sheet=sheet, faults=given.faults
+        )
     file, form = table.attrs["file"], table.attrs["forms"].get("time", "")
     dated = form in (DATES, LOCAL_DATES)
     values, rows = _filled_columns(table, given.faults)
@@ -171,10 +175,8 @@ def _filled_columns(table: pd.DataFrame, faults: list[Fault]) -> tuple[dict[str,
         raise InputError(faults)
     if "speed" not in columns and not {"time", "latitude", "longitude"} <= set(columns):
         faults += [] if faults else [Fault("this required column is missing", file, column="speed", remedy=needs)]
-    elif "speed" not in columns:  # rows without a fix say nothing
-        fixed = ~np.isnan(columns["latitude"] + columns["longitude"])
-        fixed &= (columns["latitude"] != 0) | (columns["longitude"] != 0)
-        columns, rows = {name: values[fixed] for name, values in columns.items()}, rows[fixed]
+    elif "time" in columns and not faults:
+        columns, rows = _with_readings(columns, rows, file)
     if "stop" in columns:
         columns["stop"] = np.nan_to_num(columns["stop"])
     all_listed = not any(fault.unlisted for fault in faults)
@@ -184,6 +186,49 @@ def _filled_columns(table: pd.DataFrame, faults: list[Fault]) -> tuple[dict[str,
             message = "is empty" if name == "speed" else "is blank, but other rows have a value"
             faults += _in_rows(np.setdiff1d(rows[np.isnan(columns[name])], reported), message, file, name)
     return columns, rows
+
+
+def _with_readings(
+    columns: dict[str, np.ndarray], rows: np.ndarray, file: str
+) -> tuple[dict[str, np.ndarray], np.ndarray]:
+    """A log without the rows that lack a time, or a speed or fix. Of a few rows written by hand, only the ends go."""
+    north, east = (columns.get(name, np.full(len(rows), np.nan)) for name in ("latitude", "longitude"))
+    fixed = np.abs(north) + np.abs(east) > 0
+    read = ~np.isnan(columns["time"]) & (~np.isnan(columns["speed"]) if "speed" in columns else fixed)
+    within = np.logical_or.accumulate(read) & np.logical_or.accumulate(read[::-1])[::-1]
+    if "speed" in columns and len(rows) < FEWEST_LOGGED_STEPS:
+        read = within
+    if read.all() or ("speed" in columns and read.sum() < 2):
+        return columns, rows
+    first, *others = rows[~read].tolist()
+    fault = Fault(f"has no time or no reading, and is left out{other_rows(others)}", file, first)
+    # Between two readings the trip goes on, but what was driven before the first or after the last is lost.
+    beyond = ~(within[fixed][1:] & within[fixed][:-1])
+    driven = gps.step_lengths(north[fixed], east[fixed])[beyond].sum() > GPS_ERROR_M
+    driven |= np.nansum(columns.get("speed", np.zeros(len(rows)))[~within]) > GPS_ERROR_M
+    if driven or np.count_nonzero(~within) > max(FEWEST_LOGGED_STEPS, len(rows) / 10):
+        warn(replace(fault, remedy="Whatever was driven before the first reading or after the last is not counted."))
+    else:
+        note(fault)
+    record_left_out(TRACE.name, rows[~read], "no reading")
+    return {name: values[read] for name, values in columns.items()}, rows[read]
+
+
+def _without_dropouts(
+    distance: np.ndarray, elevation: np.ndarray, holes: np.ndarray, rows: np.ndarray, file: str
+) -> np.ndarray:
+    """The elevation, blank where the receiver lost it."""
+    dropouts, jumps = gps.elevation_faults(distance, elevation, holes)
+    for found, message, remedy in (
+        (dropouts, "is far from the elevation around it, and is left out as a dropout", None),
+        (jumps, "jumps more than any road climbs, which counts as a hill", "Correct it, or leave it blank."),
+    ):
+        if found.size:
+            first, *others = rows[found].tolist()
+            warn(Fault(message + other_rows(others), file, first, "elevation", f"{elevation[found[0]]:g} m", remedy))
+    elevation = elevation.copy()
+    elevation[dropouts] = np.nan
+    return elevation
 
 
 def _complete(
@@ -202,9 +247,12 @@ def _complete(
         holes = find_holes(time, columns.get("speed"), stated_distance, dated or "speed" not in columns)
         left_out, gaps = holes.left_out, describe(holes, time, rows)
         if "speed" not in columns:
-            _refuse_jumps(gps.step_lengths(columns["latitude"], columns["longitude"]), time, left_out, rows, file)
+            lengths = gps.step_lengths(columns["latitude"], columns["longitude"])
+            _refuse_jumps(lengths, time, left_out, rows, file)
             columns["speed"] = gps.speed_along(time, columns["latitude"], columns["longitude"], left_out)
             rules.append(f"The speed is that of the positions, smoothed over {gps.TIME_SIGMA_S:g} s.")
+            if (apart := np.median(lengths)) > 2 * GPS_ERROR_M:
+                rules.append(f"They are {apart:,.0f} m apart, so bends and stops between them are missed.")
         elif (located and from_elevation) or ((located or by_gps) and gps.is_noisy(time, columns["speed"])):
             columns["speed"] = gps.steadied(time, columns["speed"], left_out)
             rules.append(f"The speed of this GPS log is smoothed over {gps.TIME_SIGMA_S:g} s.")
@@ -214,7 +262,8 @@ def _complete(
         if from_elevation:
             distance = np.append(0, np.cumsum((columns["speed"][1:] + columns["speed"][:-1]) / 2 * np.diff(time)))
     if from_elevation and distance is not None:
-        grade = gps.step_grades(distance, columns["elevation"], left_out)
+        elevation = _without_dropouts(distance, columns["elevation"], left_out, rows, file)
+        grade = gps.step_grades(distance, elevation, left_out)
         columns["grade"] = np.append(grade, 0) if time is None else np.append(0, grade)
         rules.append(f"The grade is that of the elevation, smoothed over {gps.DISTANCE_SIGMA_M:g} m.")
     for sentence in gaps:
