@@ -12,7 +12,7 @@ import pandas as pd
 from emissions import curves
 from emissions.arguments import Arguments
 from emissions.bundled import factors
-from emissions.errors import Fault, InputError, did_you_mean
+from emissions.errors import Fault, InputError, did_you_mean, note
 from emissions.library import Factors, shipped
 from emissions.library.factor import EMPTY_KM, FULL_KM, TONNE_KM
 from emissions.library.shipped import PRESET_KINDS
@@ -23,6 +23,34 @@ if TYPE_CHECKING:
     import pint
 
 __all__ = ["Curve", "Intensity", "preset", "vehicle_preset"]
+
+WHOLE, SHARE = "the whole vehicle", "the consignment's share"
+
+
+class _WithBasis:
+    """Mixed into a quantity, to show what it is the emissions of. Whatever is computed from it has no basis."""
+
+    basis = ""
+
+    def __repr__(self) -> str:
+        return super().__repr__() + self._remark()
+
+    def _remark(self) -> str:
+        return f" ({self.basis})" if self.basis else ""
+
+    def _repr_html_(self: Any) -> str:
+        return f"{self:~H}{self._remark()}"
+
+    def _repr_latex_(self) -> None:
+        """None, so that a notebook shows the HTML."""
+
+    def _repr_pretty_(self: Any, printer: Any, cycle: bool) -> None:
+        printer.text(f"{self}{self._remark()}")
+
+
+@cache
+def _with_basis(kind: type) -> Any:
+    return type("Quantity", (_WithBasis, kind), {})
 
 
 @dataclass(frozen=True)
@@ -44,7 +72,11 @@ class Intensity:
     highest_payload_t: float | None = None
 
     def emissions(self, distance: Any, load: Any, *, scope: str | None = None) -> pint.Quantity:
-        """The CO2e of carrying `load` over `distance`, well-to-wheel unless `scope` is "ttw"."""
+        """The CO2e of carrying `load` over `distance`, well-to-wheel unless `scope` is "ttw".
+
+        A figure per km gives the whole vehicle, and one per tonne-km the consignment's share. The result's `basis`
+        says which, and it is shown with it.
+        """
         given = Arguments()
         km, tonnes = given.array("distance", distance, "km", minimum=0), given.array("load", load, "t", minimum=0)
         if self.payload_kg and np.any(tonnes * 1000 > self.payload_kg * (1 + 1e-9)):
@@ -55,7 +87,15 @@ class Intensity:
             per_km = rates[EMPTY_KM] + (rates[FULL_KM] - rates[EMPTY_KM]) * tonnes * 1000 / self.payload_kg
         else:
             per_km = rates[TONNE_KM] * tonnes
-        return quantity(per_km * km, "kg CO2e", like=[distance, load])
+        if self.payload_kg and np.any((tonnes > 0) & (tonnes * 1000 < self.payload_kg / 2)):
+            note(
+                f"{self.name} gives {WHOLE}, however small the load, and not {SHARE}. For a share, take the "
+                "emissions at the vehicle's usual load, times the consignment's part of that load."
+            )
+        result: Any = quantity(per_km * km, "kg CO2e", like=[distance, load])
+        stated = _with_basis(type(result))(result.magnitude, result.units)
+        stated.basis = WHOLE if self.payload_kg else SHARE
+        return stated
 
     def _repr_html_(self) -> str:
         return _figures_html(self.name)
