@@ -168,7 +168,8 @@ def test_the_checker_imports_nothing_from_the_formulations():
         for name in ([node.module] if isinstance(node, ast.ImportFrom) else [alias.name for alias in node.names])
     }
     ours = {name for name in imported if name.startswith("design") and not name.startswith("design.checker")}
-    assert ours == {"design.scenario", "design.scenario.caps", "design.measures", "design.tolerances"}
+    readers = {"design.scenario", "design.scenario.caps", "design.scenario.timetables"}
+    assert ours == readers | {"design.measures", "design.tolerances"}
 
 
 @pytest.mark.parametrize(
@@ -302,7 +303,7 @@ def test_a_timetable_alone_is_verified_but_not_priced(valley):
 
 
 def test_a_table_without_its_columns_is_bad_input(valley):
-    departures = frame(DEPARTURES).rename(columns={"depart [h]": "depart [min]"}).assign(vehicles="two")
+    departures = frame(DEPARTURES).drop(columns="depart [h]").assign(vehicles="two")
     with pytest.raises(InputError) as caught:
         check(valley, departures, frame(ITINERARIES))
     assert [fault.column for fault in caught.value.faults] == ["depart [h]", "vehicles"]

@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import math
+import os
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
-from design.checker import freight, timetable, vehicles
+from design.checker import daylight, freight, timetable, vehicles
 from design.checker.rules import Rules, read_rules
 from design.checker.verdict import Departure, Leg, Load, Part, Run, Verdict, Violation, Workings
 from design.measures import Measure
 from design.scenario.caps import read_caps
+from design.scenario.timetables import read_timetable
 from design.tolerances import CHECKER
+from emissions.errors import warn
 
 if TYPE_CHECKING:
     from design.scenario import Scenario
@@ -31,10 +35,15 @@ def check(
 ) -> Verdict:
     """Verify a plan against a scenario and any caps, as `solve` takes them. Price it in kg, time value and money.
 
-    The tables have the columns of departures.csv and itineraries.csv, in hours. Further columns are ignored.
+    The tables have the columns of departures.csv and itineraries.csv, and the departures may have `days`.
     """
     caps = read_caps({"max_co2": max_co2, "max_time_value": max_time_value, "max_money": max_money}, scenario)
-    verdict = _verify(read_rules(scenario), departures, itineraries)
+    verdict = _verify(read_rules(scenario), read_timetable(scenario, departures), itineraries)
+    if verdict.workings and scenario.start and scenario.start.tzinfo:
+        by_date = "due" in scenario.demands.attrs.get("given", ())
+        for upset in daylight.upsets(verdict.workings, scenario.start, due_by_date=by_date):
+            warn(upset)
+            verdict = replace(verdict, notes=(*verdict.notes, upset))
     return Verdict(over) if verdict.ok and (over := broken_caps(verdict, caps, scenario.currency)) else verdict
 
 
@@ -49,18 +58,19 @@ def broken_caps(priced: object, caps: Mapping[Measure, float], currency: str) ->
     return tuple(broken)
 
 
-def check_timetable(scenario: Scenario, departures: pd.DataFrame) -> Verdict:
+def check_timetable(scenario: Scenario, departures: pd.DataFrame | str | os.PathLike[str]) -> Verdict:
     """Verify departures without any freight. The verdict has no price, for that depends on the loads.
 
-    An arrival may follow from the link's stated duration as well as from the rounded one.
+    They are a table or a file like departures.csv, which may have `days` and clock times. An arrival may follow from
+    the link's stated duration as well as from the rounded one.
     """
-    return _verify(read_rules(scenario), departures, None)
+    return _verify(read_rules(scenario), read_timetable(scenario, departures), None)
 
 
 def _verify(rules: Rules, departure_table: pd.DataFrame, itineraries: pd.DataFrame | None) -> Verdict:
     departures, violations, notes = timetable.read_departures(rules, departure_table, unrounded=itineraries is None)
     if violations:  # every later check would only echo the rows that were left out
-        return Verdict(tuple(violations))
+        return Verdict(tuple(dict.fromkeys(violations)))  # a row with days is there once for each
     loads: dict[Leg, Load] = defaultdict(Load)
     for departure in departures:
         loads[departure.leg].vehicles += departure.vehicles

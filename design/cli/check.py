@@ -31,7 +31,9 @@ def register(commands: Commands) -> None:
         "2 bad input, 4 the freight was not routed within the time limit.",
     )
     options.add_scenario(parser)
-    parser.add_argument("plan", metavar="PLAN", help="a plan's folder or .xlsx workbook, or a file of departures")
+    parser.add_argument(
+        "plan", metavar="PLAN", help="a plan's folder or .xlsx workbook, or a file of departures, which may have days"
+    )
     parser.add_argument(
         "--compare",
         action=argparse.BooleanOptionalAction,
@@ -73,22 +75,24 @@ def run(args: argparse.Namespace) -> int:
         return _failed(args, scenario, over)
     if written.summary and not routed and (changes := changes_since(plan, written.summary)):
         warn(" ".join(changes))
-    if args.out is not None:
-        plan.save(args.out, carbon_price=price)
 
     result = {"valid": True, "violations": [], "routed": routed} | plan.summary(carbon_price=price)
     if not args.json:
         subject = "The timetable can carry the freight, and" if routed else "The plan"
         print(f"{subject} passes every check.\n\n{plan.text(carbon_price=price)}", flush=True)
-    if compare:
-        Progress(shown=True).say(f"looking for the {MEASURES[args.objective].best} plan")
-        seconds = max(args.time_limit - plan.outcome.seconds, args.time_limit / 2)
-        optimum = design.solve(scenario, **options.aim(args), time_limit=seconds)
-        result["comparison"] = comparison(plan, optimum, price)
-        if not args.json:
-            print(f"\n{comparison_text(plan, optimum, price)}")
-    if args.json:
-        print(json.dumps(result, indent=2, allow_nan=False))
+    try:
+        if args.out is not None:
+            plan.save(args.out, carbon_price=price)
+        if compare:
+            Progress(shown=True).say(f"looking for the {MEASURES[args.objective].best} plan")
+            seconds = max(args.time_limit - plan.outcome.seconds, args.time_limit / 2)
+            optimum = design.solve(scenario, **options.aim(args), time_limit=seconds)
+            result["comparison"] = comparison(plan, optimum, price)
+            if not args.json:
+                print(f"\n{comparison_text(plan, optimum, price)}")
+    finally:  # the result stands even if saving or comparing fails
+        if args.json:
+            print(json.dumps(result, indent=2, allow_nan=False))
     return PASSES
 
 

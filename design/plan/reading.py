@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
-from itertools import permutations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +16,7 @@ from design.results import summary as summaries
 from design.results.columns import TABLES, table
 from design.results.outcome import GIVEN, Outcome
 from design.results.record import Contents, digest
-from design.scenario.names import Names
+from design.scenario.timetables import TIMETABLE, in_cycle, respelt
 from emissions.errors import Fault, InputError, did_you_mean
 from emissions.tables import read_tables, sheet_names
 
@@ -96,10 +94,10 @@ def read_written(path: str | os.PathLike[str], scenario: Scenario) -> Written:
     summary = _summary(path)
     if summary and summary.get("status") in NO_PLAN:
         raise InputError(Fault(f"there is no plan here: the status saved is {summary['status']}", str(path)))
-    tables = _read(_sources(path, ["departures"], ["itineraries"]))
-    for frame in tables.values():
-        _respell(frame, scenario)
-    return Written(tables["departures"], tables.get("itineraries"), summary)
+    sources, specs = _sources(path, ["departures"], ["itineraries"]), {**TABLES, "departures": TIMETABLE}
+    read = read_tables({name: (source, specs[name]) for name, source in sources.items()}, start=scenario.start)
+    tables = {name: respelt(frame, scenario) for name, frame in read.items()}
+    return Written(in_cycle(tables["departures"], scenario), tables.get("itineraries"), summary)
 
 
 def _existing(path: str | os.PathLike[str]) -> Path:
@@ -140,36 +138,6 @@ def _sources(path: Path, required: Iterable[str], optional: Iterable[str] = ()) 
     return {name: found[name] for name in (*required, *optional) if name in found}
 
 
-def _read(sources: dict[str, Any]) -> dict[str, pd.DataFrame]:
-    faults: list[Fault] = []
-    tables = read_tables({name: (source, TABLES[name]) for name, source in sources.items()}, faults)
-    if faults:
-        raise InputError(faults)
-    return tables
-
-
-def _respell(frame: pd.DataFrame, scenario: Scenario) -> None:
-    """Give names the scenario's letter case and spacing. Unknown names are left for the checker to report."""
-    terminals = [*scenario.links["from"].tolist(), *scenario.links["to"].tolist()]
-    defined = {"from": terminals, "to": terminals}
-    for column, defining in (("fleet", scenario.fleets), ("service", scenario.services), ("demand", scenario.demands)):
-        defined[column] = defining[column].tolist()
-    for column in defined.keys() & set(frame.columns):
-        exact, written = set(defined[column]), frame[column].tolist()
-        if strange := set(written) - exact - {""}:
-            names = Names(column, defined[column], "the scenario")
-            spelling = {name: next(filter(None, map(names.find, _readings(name))), name) for name in strange}
-            frame[column] = [spelling.get(name, name) for name in written]
-
-
-def _readings(name: str) -> Iterator[str]:
-    """A name as it was read, then as it would be in the other Windows code page: a short file may not tell which."""
-    yield name
-    for taken, meant in permutations(("cp1250", "cp1252")):
-        with suppress(UnicodeError):
-            yield name.encode(taken).decode(meant)
-
-
 def _outcome(summary: dict[str, Any]) -> Outcome:
     return Outcome(**{field.name: summary[field.name] for field in fields(Outcome) if field.name in summary})
 
@@ -177,7 +145,7 @@ def _outcome(summary: dict[str, Any]) -> Outcome:
 def _as_saved(path: Path, summary: dict[str, Any]) -> Plan:
     tables, currency = {}, summary["currency"] if "money" in summary else ""
     if summary["status"] not in NO_PLAN:
-        read = _read(_sources(path, list(TABLES)))
+        read = read_tables({name: (source, TABLES[name]) for name, source in _sources(path, list(TABLES)).items()})
         if digest(read["departures"], read["itineraries"]) != summary.get("plan_sha256"):
             message = "the departures or itineraries were edited after saving, so the saved figures no longer apply"
             raise InputError(Fault(message, str(path), remedy="Call load_plan(path, scenario) to price it again."))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 from collections.abc import Iterator
 
@@ -14,7 +15,7 @@ from emissions.costs.timetable import as_windows
 from emissions.errors import Fault
 from emissions.tables import repeat_on_days
 from emissions.tables.calendar import DAY_H, PLACED_FORMS, hour_of_week
-from emissions.tables.times import SHORT_CLOCK
+from emissions.tables.times import CLOCK, SHORT_CLOCK
 
 
 def on_their_days(tables: Tables, settings: Settings, faults: list[Fault]) -> Tables:
@@ -64,18 +65,25 @@ def _by_day(links: pd.DataFrame) -> bool:
 
 def lone_clock_times(stated: Tables, settings: Settings) -> Iterator[Fault]:
     """Times such as 06:00 with no days, where they may be taken for more than hours since the start."""
-    after_midnight = hour_of_week(settings.start) % DAY_H
     for name in ("links", "demands", "restrictions"):
-        table = stated[name]
-        for column in (column for column, form in table.attrs["forms"].items() if form == SHORT_CLOCK):
-            if after_midnight:
-                message = f"counts from the start of the cycle at {settings.start:%H:%M}, so it is not a time of day"
-            elif column == "depart" and settings.horizon_h >= 2 * DAY_H and table["depart [h]"].max() <= DAY_H:
-                message = "is a departure on the first day of the cycle only"
-            elif column == "depart_until" and settings.horizon_h >= 2 * DAY_H and _by_day(table):
-                message = "ends a window on the first day of the cycle only"
-            else:
-                continue
-            for row, days, hours in rows(table, "days", f"{column} [h]"):
-                if not days and hours <= DAY_H:
-                    yield fault(table, row, f"{column} [h]", hours, message, "Give the row `days`, such as daily.")
+        for column in stated[name].attrs["forms"]:
+            yield from without_days(stated[name], column, settings.horizon_h, settings.start)
+
+
+def without_days(
+    table: pd.DataFrame, column: str, horizon_h: float, start: datetime.datetime | None
+) -> Iterator[Fault]:
+    """`lone_clock_times` for one column."""
+    if table.attrs["forms"].get(column) not in (CLOCK, SHORT_CLOCK):
+        return
+    if hour_of_week(start) % DAY_H:
+        message = f"counts from the start of the cycle at {start:%H:%M}, so it is not a time of day"
+    elif column == "depart" and horizon_h >= 2 * DAY_H and table["depart [h]"].max() < 2 * DAY_H:
+        message = "is a departure on the first day of the cycle only"
+    elif column == "depart_until" and horizon_h >= 2 * DAY_H and _by_day(table):
+        message = "ends a window on the first day of the cycle only"
+    else:
+        return
+    for row, days, hours in rows(table, "days", f"{column} [h]"):
+        if not days and hours <= DAY_H:
+            yield fault(table, row, f"{column} [h]", hours, message, "Give the row `days`, such as daily.")

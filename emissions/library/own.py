@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from emissions.errors import Fault, InputError, other_rows, warn
+from emissions.library.daylight import across_clock_changes
 from emissions.library.doubts import PLAUSIBLE, warn_of_readings
 from emissions.library.exports import with_implied_columns
 from emissions.library.factor import CUBIC, POLLUTANTS, Factor
@@ -90,6 +91,7 @@ def within_cycle(frame: pd.DataFrame, horizon_h: float) -> pd.DataFrame:
     """
     if not is_dated(frame):
         return frame
+    frame = across_clock_changes(frame)
     start, end = frame[["start [h]", "end [h]"]].to_numpy(copy=True).T
     keep = np.ones(len(frame), dtype=bool)
     for at in frame.groupby([frame["factor"].str.casefold(), "scope"]).indices.values():
