@@ -93,7 +93,7 @@ class Intensity:
                 "emissions at the vehicle's usual load, times the consignment's part of that load."
             )
         result: Any = quantity(per_km * km, "kg CO2e", like=[distance, load])
-        stated = _with_basis(type(result))(result.magnitude, result.units)
+        stated = _with_basis(result.__class__)(result.magnitude, result.units)
         stated.basis = WHOLE if self.payload_kg else SHARE
         return stated
 
