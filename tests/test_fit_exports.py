@@ -63,7 +63,7 @@ def test_what_was_taken_for_what_is_said(log):
 
 
 def test_a_usual_name_does_not_change_a_log_that_reads_by_our_names(log):
-    with pytest.warns(GreenfreightWarning, match="'Mileage .km.': is not a known column"):
+    with pytest.warns(GreenfreightWarning, match="'Mileage .km.': is in km, so it could be distance"):
         assert line(log(GOOD.replace("distance", "Mileage")))[2] is None
 
 

@@ -27,7 +27,7 @@ def read(tmp_path):
 
 @pytest.mark.parametrize(
     "text",
-    ["load,due\na,soon\nb,3 h", "load,due [EUR]\na,1\nb,2", "load,due\na,1\nb,2", "load,split\na,50/50\nb,",
+    ["load,due\na,soon\nb,later", "load,due [EUR]\na,1\nb,2", "load,due\na,1\nb,2", "load,split\na,50/50\nb,",
      "load,splits\na,no\nb,no"],
 )  # fmt: skip
 def test_a_users_own_column_named_like_an_added_one_is_still_ignored(read, text):
@@ -43,7 +43,15 @@ def test_an_added_column_is_read_beside_a_users_own_of_that_name(read):
         assert read("load,Due,due [min]\na,soon,90")["due [h]"].tolist() == [1.5]
 
 
-@pytest.mark.parametrize("text", ["load,split\na,yes\nb,no\nc,noo", "load,due [h]\na,\nb,\nc,-1"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "load,split\na,yes\nb,no\nc,noo",
+        "load,due [h]\na,\nb,\nc,-1",
+        "load,due\na,\nb,3 h\nc,soon",
+        "load,due [h]\na,\nb,\nc,soon",
+    ],
+)
 def test_a_slip_in_an_added_column_that_is_plainly_ours_is_a_fault(read, text):
     with pytest.raises(InputError, match="row 4"):
         read(text)

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from emissions.errors import GreenfreightWarning, InputError
+from emissions.errors import GreenfreightNote, GreenfreightWarning, InputError
 from emissions.tables import Column, TableSpec, limits, read_table, read_tables, read_text, sheet_names, sheet_rows
 from tests.support_tables import ORDERS, edited, workbook, write_bomb
 
@@ -198,8 +198,8 @@ def test_an_unquoted_decimal_comma_does_not_pass_in_silence(read):
         read("order,weight [t],volume [l]\nA,1,5,\nB,2,\n")
 
 
-def test_unrelated_columns_warn_and_foreign_headers_are_translated(read):
-    with pytest.warns(GreenfreightWarning, match="'notes'.*ignored"):
+def test_unrelated_columns_are_noted_and_foreign_headers_are_translated(read):
+    with pytest.warns(GreenfreightNote, match="ignored 'notes'"):
         read("order,weight [t],notes\nA,1,fragile")
     speed = Column("speed", "quantity", unit="m/s", required=True)
     spec = TableSpec("trace", [speed], translate=lambda cells: ["speed [km/h]" * (cell == "<v>") for cell in cells])
@@ -363,7 +363,7 @@ SOUP = st.lists(st.sampled_from(PIECES), max_size=25).map("".join)
 def gives_a_table_or_our_error(read, content):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        warnings.simplefilter("ignore", GreenfreightWarning)
+        warnings.simplefilter("ignore", UserWarning)
         warnings.simplefilter("ignore", ResourceWarning)
         try:
             frame = read(content)

@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 from design.scenario import schema
-from design.scenario.advice import ROUNDING_SHARE
+from emissions.plausibility import ROUNDING_SHARE
 from emissions.tables import Column, TableSpec
 from emissions.units.conversion import plain_unit
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from design.scenario.deadlines import due_as_transit
 from emissions.costs import FLEETS, LINKS, TERMINALS
 from emissions.costs.columns import DAYS, ENERGY_CARRIER, PER_LOAD, VOLUME_UNITS, price
 from emissions.library import FACTORS
@@ -43,11 +44,12 @@ _READY = (
     *(f"{event} date" for event in ("ready", "pickup", "collection", "loading", "release", "ship")),
     *("date", "order date"),
 )
+_DUE = (*(f"{event} {what}" for what in ("time", "date") for event in ("delivery", "due")), "deadline")
 
 DEMANDS = TableSpec(
     "demands",
     (
-        Column("demand", "text", required=True, usual=_ORDER, doc="A name of its own."),
+        Column("demand", "text", required=True, usual=_ORDER, binds=False, doc="A name of its own."),
         Column("from", "text", required=True, usual=usual.FROM, doc="The terminal where the freight starts."),
         Column("to", "text", required=True, usual=usual.TO, doc="The terminal where it is delivered."),
         Column(
@@ -68,7 +70,9 @@ DEMANDS = TableSpec(
             usual=("gross weight", "mass", "load", *usual.LOAD, "tonnes [t]", "kg [kg]"),
             doc="Its weight.",
         ),
-        Column("volume", "quantity", unit=VOLUME_UNITS, minimum=0, doc="The room it takes. Blank: none."),
+        Column(
+            "volume", "quantity", unit=VOLUME_UNITS, minimum=0, group="volume", doc="The room it takes. Blank: none."
+        ),
         Column("time_value", "number", default=1.0, minimum=0, doc="The weight of a tonne-hour in the time value."),
         Column(
             "max_transit",
@@ -76,6 +80,15 @@ DEMANDS = TableSpec(
             unit="h",
             above=0,
             doc="All of it is delivered within this time of `available`. Blank: no deadline.",
+        ),
+        Column(
+            "due",
+            "time",
+            minimum=0,
+            added=True,
+            day_end=True,
+            usual=_DUE,
+            doc="The deadline as a date or a weekday, in place of `max_transit`. With no time, the end of that day.",
         ),
         Column(
             "split",
@@ -96,6 +109,7 @@ DEMANDS = TableSpec(
         DAYS,
     ),
     totals=True,
+    finish=due_as_transit,
     doc="The freight to carry in each cycle. A demand may take several cycles.",
 )
 

@@ -103,7 +103,10 @@ def _column_names(pairs: list[str] | None) -> AbstractContextManager[None]:
     for pair in (pair for pair in pairs if "=" not in pair):
         remedy = 'Write our name, then your header, as in --column "consumption=Fuel used".'
         raise InputError(Fault("has no '='", column="--column", value=pair, remedy=remedy))
-    return column_names(dict(pair.split("=", 1) for pair in pairs))
+    columns: dict[str, list[str]] = {}
+    for ours, _, theirs in (pair.partition("=") for pair in pairs):
+        columns.setdefault(ours.strip(), []).append(theirs)
+    return column_names(columns)
 
 
 def _run(args: argparse.Namespace) -> int:

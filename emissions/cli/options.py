@@ -25,6 +25,9 @@ def add_factor_options(parser: argparse.ArgumentParser) -> None:
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
     """--column and --strict. The frame gives them to every command, and acts on them."""
     parser.add_argument(
-        "--column", metavar="OURS=YOURS", action="append", help='read your header as a column of ours: "load=Cargo"'
+        "--column",
+        metavar="OURS=YOURS",
+        action="append",
+        help='read your header as a column of ours, as in "load=Cargo", or dismiss it: "ignore=Tare"',
     )
     parser.add_argument("--strict", action="store_true", help="stop with an error at the first warning")

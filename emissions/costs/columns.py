@@ -30,9 +30,9 @@ VOLUME_UNITS = ("m^3", *PLACES)
 PER_LOAD = tuple(f"EUR/{unit}" for unit in ("t", *VOLUME_UNITS))
 
 
-def price(name: str, unit: str | tuple[str, ...], doc: str) -> Column:
-    """A column of money, in any currency."""
-    return Column(name, "quantity", unit=unit, minimum=0, added=True, doc=doc)
+def price(name: str, unit: str | tuple[str, ...], doc: str, group: str = "prices") -> Column:
+    """A column of money, in any currency. One that a later release adds needs a `group` of its own."""
+    return Column(name, "quantity", unit=unit, minimum=0, added=True, group=group, doc=doc)
 
 
 DAYS = Column(
@@ -76,7 +76,14 @@ FLEETS = TableSpec(
             usual=("capacity", "max load"),
             doc="What one vehicle carries. Needed unless a preset has it.",
         ),
-        Column("volume", "quantity", unit=VOLUME_UNITS, above=0, doc="The room in one vehicle. Blank: no limit."),
+        Column(
+            "volume",
+            "quantity",
+            unit=VOLUME_UNITS,
+            above=0,
+            group="volume",
+            doc="The room in one vehicle. Blank: no limit.",
+        ),
         Column("hired", "flag", doc="Yes for vehicles that are bought one way, with no circulation or limit."),
         Column("preset", "text", doc="A shipped vehicle, such as road:artic-34-40t. The other columns override it."),
         Column("empty_mass", "quantity", unit="t", above=0, doc="The whole vehicle without freight."),
@@ -162,31 +169,42 @@ CORE_LINK_COLUMNS = (
         unit="h",
         minimum=0,
         added=True,
+        group="timetable",
         usual=("departure", "departure time", "departs"),
         doc="One fixed time of departure, in place of the window.",
     ),
-    DAYS,
+    replace(DAYS, group="timetable"),
 )
 
 # What `fit` adds. A cost table carries these through where they are given.
 FITTED_COLUMNS = (
     Column("empty_consumption", "quantity", unit=tuple(AMOUNTS), minimum=0, doc="Fuel or energy when empty."),
     Column("load_consumption", "quantity", unit=tuple(AMOUNTS), minimum=0, doc="What the full payload adds to that."),
-    *(Column(f"{part}_cost_se", "quantity", unit="kg CO2e", doc="From `fit`: a standard error.") for part in PARTS),
+    *(
+        Column(f"{part}_cost_se", "quantity", unit="kg CO2e", binds=False, doc="From `fit`: a standard error.")
+        for part in PARTS
+    ),
     Column("trips", "integer", doc="From `fit`: the number of trips."),
     Column("slope", "text", doc="From `fit`: whether the slope is the link's own."),
-    Column("note", "text", aliases=("notes",), doc="Any remark; `fit` puts its cautions here."),
+    Column("note", "text", aliases=("notes",), doc="Any remark; `fit` puts its warnings here."),
 )
 
 # What `costs` adds, declared so that its output reads back.
 REPORTED_COLUMNS = (
     *(
-        Column(f"{part}_{name}", "quantity", unit="kg", minimum=0, doc=f"From `costs`: {shown}, as {part}_cost.")
+        Column(
+            f"{part}_{name}",
+            "quantity",
+            unit="kg",
+            minimum=0,
+            binds=False,
+            doc=f"From `costs`: {shown}, as {part}_cost.",
+        )
         for name, shown in POLLUTANTS.items()
         for part in PARTS
     ),
     *(Column(f"{part}_money", "number", doc=f"From `costs`: {part}_cost at the carbon price.") for part in PARTS),
-    Column("currency", "text", doc="From `costs`: the currency of the carbon price."),
+    Column("currency", "text", needs="empty_money", doc="From `costs`: the currency of the carbon price."),
 )
 
 LINKS = TableSpec(

@@ -9,7 +9,7 @@ import pandas as pd
 
 from emissions.errors import Fault, InputError, did_you_mean, warn
 from emissions.library import shipped
-from emissions.library.doubts import warn_if_implausible
+from emissions.library.checks import check_factor
 from emissions.library.factor import Factor, factor_table, plain_factors, warn_of_factors, weighted_mean
 from emissions.library.labels import SCOPES, Labelled, asked_scope, listed
 from emissions.library.own import FACTORS, own_factors, within_cycle
@@ -100,7 +100,7 @@ class Factors:
     def warn_of(self, used: list[Factor], given: tuple[Labelled, ...] = ()) -> None:
         """Warn of whatever could mislead when these factors, and given costs, go into one result."""
         for factor in plain_factors(used):
-            warn_if_implausible(factor)
+            check_factor(factor)
         warn_of_factors(used, self.scope, given)
 
     def warn_of_unused(self, used: list[Factor]) -> None:

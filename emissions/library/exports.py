@@ -5,16 +5,21 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import PurePath
 
-from emissions.errors import Fault, note
+from emissions.errors import Fault, InputError, note
 from emissions.tables.grid import Grid, listed_cells
 from emissions.tables.headers import Matcher
+from emissions.tables.matching import match_columns
+from emissions.tables.unread import missing_column
 from emissions.units import compatible
 
 
 def with_implied_columns(grid: Grid, matcher: Matcher, label: str) -> Grid:
     """The grid with a `unit` from the header of its values and, for a series, a `factor` named after the file."""
-    found = {match.column.name: match for match in matcher.match(grid.header, label, None, foreign=True).matches}
+    matched = match_columns(grid, matcher, label, foreign=True)
+    found = {match.column.name: match for match in matched.matches}
     value, header, implied = found.get("value"), list(grid.header), {}
+    if value is None and "start" in found and "unit" not in found:
+        raise InputError(missing_column(matched, matcher, matcher.spec["value"]))
     if value is None:
         return grid
     if "unit" not in found and value.unit and not compatible(value.unit, ""):

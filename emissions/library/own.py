@@ -13,14 +13,15 @@ import numpy as np
 import pandas as pd
 
 from emissions.errors import Fault, InputError, other_rows, warn
+from emissions.library.checks import check_readings
 from emissions.library.daylight import across_clock_changes
-from emissions.library.doubts import PLAUSIBLE, warn_of_readings
 from emissions.library.exports import with_implied_columns
 from emissions.library.factor import CUBIC, POLLUTANTS, Factor
 from emissions.library.labels import UNSTATED, common, read_gas, read_scope
 from emissions.library.series import DAY_H, SLACK_H, HourlySeries, missing_steps
 from emissions.library.shipped import in_scope, shipped_factor
-from emissions.tables import Column, Plausible, TableSpec, usual
+from emissions.plausibility import FACTOR_KG, RANGES
+from emissions.tables import Column, TableSpec, usual
 from emissions.tables.times import DATES, LOCAL_DATES
 from emissions.units import compatible, convert, gas_of
 from emissions.units.numerals import Unreadable
@@ -48,11 +49,11 @@ FACTORS = TableSpec(
         Column("gas", "text", doc="CO2 or CO2e, unless the unit says."),
         Column(
             "heating_value", "quantity", unit="kWh/kg", above=0, doc="Net, to turn energy into fuel.",
-            plausible=Plausible(4, 40, slips=("MJ/kg", "kWh/kg", "kJ/kg", "kWh/t")),  # from wood to hydrogen
+            plausible=RANGES["heating_value"],
         ),
         Column(
             "density", "quantity", unit="kg/l", above=0, doc="To turn kg of fuel into litres.",
-            plausible=Plausible(0.00008, 1.5, slips=("kg/m^3",)),  # from hydrogen in a pipe to coal
+            plausible=RANGES["density"],
         ),
         Column("year", "integer", minimum=0, maximum=9999, doc="The year that the figure describes."),
         Column(
@@ -65,7 +66,9 @@ FACTORS = TableSpec(
             doc="In a series: when it ends. Blank: at the next start.",
         ),
         *(
-            Column(name, "quantity", unit="g/kWh", minimum=0, doc=f"Emissions of {shown} per energy used.")
+            Column(
+                name, "quantity", unit="g/kWh", minimum=0, binds=False, doc=f"Emissions of {shown} per energy used."
+            )
             for name, shown in POLLUTANTS.items()
         ),
         Column("licence", "text", aliases=("license",), doc="The terms of the source."),
@@ -162,7 +165,7 @@ def _basis(unit: str) -> tuple[str, float]:
     if re.search(
         r"/|(?<![a-z])per(?![a-z]| ?cent| ?mil)|-1|⁻¹", unit
     ):  # a bare ratio such as % has the dimension of kg/kg
-        for basis in PLAUSIBLE:
+        for basis in FACTOR_KG:
             if compatible(unit, f"kg CO2e/{basis}"):
                 return basis, float(convert(np.array(1.0), unit, f"kg CO2e/{basis}"))
     remedy = "Write a unit such as g CO2e/kWh, kg/l, kg/kg or g/tkm."
@@ -193,7 +196,7 @@ def _row_factor(row: dict[str, Any], file: str | None, number: int) -> Factor:
         pollutants={key: row[key] / 1000 for key in POLLUTANTS if not pd.isna(row[key])},
         file=file,
         row=number,
-        metered=basis == "l" and bool(CUBIC.search(unit)) and row["value"] * scale < PLAUSIBLE["l"][0],
+        metered=basis == "l" and bool(CUBIC.search(unit)) and row["value"] * scale < FACTOR_KG["l"][0],
         hint=_shipped_properties(name) if kind == "fuel" and not (heating_value and density) else "",
     )
 
@@ -272,7 +275,7 @@ def _series(rows: list[Factor], times: dict[int | None, tuple[float, float]], da
         warn(gap)
     values = tuple(row.rates["kWh"] for row in rows)
     if not math.isnan(step):
-        warn_of_readings(rows)
+        check_readings(rows)
     return HourlySeries(starts, values, None if math.isnan(end) else end, rows[-1].file, rows[-1].row, dated)
 
 

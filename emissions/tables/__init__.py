@@ -1,11 +1,11 @@
 """Tables as people save them: one reader for text files, workbooks and DataFrames, and writers that keep text text."""
 
+from emissions.plausibility import Plausible
 from emissions.tables import limits
 from emissions.tables.building import empty_table
 from emissions.tables.calendar import read_moment, repeat_on_days
 from emissions.tables.decoding import read_text
 from emissions.tables.destinations import check_writable, is_clutter
-from emissions.tables.plausible import Plausible
 from emissions.tables.reading import read_table, read_tables
 from emissions.tables.record import Reading, readings
 from emissions.tables.renaming import column_names

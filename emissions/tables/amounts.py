@@ -14,7 +14,7 @@ import pandas as pd
 
 from emissions.tables.clock import TWO_PARTS, clock_hours
 from emissions.tables.dates import Dates, header_hints, read_dates
-from emissions.tables.grid import Broken, Measured, listed_cells
+from emissions.tables.grid import PLACEHOLDERS, Broken, Measured, listed_cells
 from emissions.tables.headers import CLOCK_HEADER, Match
 from emissions.tables.spec import Column
 from emissions.tables.texts import trimmed
@@ -30,7 +30,6 @@ MOST_UNITS = 200
 """Different units in the cells of one column. More means that it holds something else."""
 UNIX_TIMES = {"s": (1e9, 4e9), "ms": (1e12, 4e12)}
 """Bare numbers that can only be the time since 1970."""
-PLACEHOLDERS = ("nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "---", "–", "—")
 _MADE_A_DATE = ("is a date", "A spreadsheet may have made it from a number: type that again.")
 _SYMBOL_FIRST = re.compile(r"^(-?)([€£$¥]|[A-Z]{3}) ?(-?[0-9][0-9., ]*)")
 _PLAIN = {mark: str.maketrans("", "", f"0123456789eE+- \0{mark}") for mark in ".,"}
@@ -226,6 +225,14 @@ def read_amounts(cells: Sequence[Any] | np.ndarray | Measured, match: Match) -> 
     return amounts
 
 
+def give_units(amounts: Amounts, texts: np.ndarray) -> None:
+    """Give each number that has no unit of its own the one in its row of `texts`."""
+    codes, units = pd.factorize(texts)
+    bare = (amounts.unit_at == 0) & (texts != "")
+    amounts.unit_at[bare] = np.minimum(codes[bare], MOST_UNITS) + len(amounts.units)
+    amounts.units += [*(unit or "-" for unit in units[:MOST_UNITS]), *["too many units"] * (len(units) > MOST_UNITS)]
+
+
 def settle_marks(amounts: Amounts, table_marks: set[str], assumed: str | None) -> int | None:
     """Decide cells such as 1,234 by the decimal mark of the column's other numbers, or else of the table's.
 
@@ -297,6 +304,8 @@ def apply_units(amounts: Amounts, match: Match) -> tuple[dict[str, np.ndarray], 
     filled = ~np.isnan(amounts.values)
     for number, unit in enumerate(amounts.units):
         here = filled & (amounts.unit_at == number)
+        if number and not here.any():
+            continue
         try:
             written = _header_unit(match, bool(here.any())) if unit is None else _cell_unit(unit, match)
             if written is None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -14,17 +15,26 @@ import pandas as pd
 
 from emissions.errors import Fault, other_rows, printable
 from emissions.tables import limits
-from emissions.tables.amounts import Amounts, apply_units, check_range, read_amounts, settle_marks, spelling
+from emissions.tables.amounts import Amounts, apply_units, check_range, give_units, read_amounts, settle_marks, spelling
 from emissions.tables.calendar import cycle_start
 from emissions.tables.dates import Dates, settle_dates
 from emissions.tables.grid import Grid, Measured
-from emissions.tables.headers import Match, Matched, Matcher, key
+from emissions.tables.headers import Match, Matcher, takes
+from emissions.tables.joining import joined_cells, to_end_of_day
+from emissions.tables.looks import CALENDAR, Holds, Look
+from emissions.tables.matching import Matched, match_columns
 from emissions.tables.record import ColumnRead, LeftOut, Reading
+from emissions.tables.renaming import options
 from emissions.tables.spec import Column, TableSpec
 from emissions.tables.texts import read_texts
-from emissions.tables.times import form_of, on_dates, place_times, seconds_elapsed
+from emissions.tables.times import form_of, place_times, seconds_elapsed
 from emissions.tables.totals import total_rows
+from emissions.tables.unread import account_for_unread
 from emissions.units.numerals import Unreadable
+
+_ANY_TEXT = Column("text", "text")
+_CUSTOMARY = re.compile(r"\b(?:lbs?|pounds?|mi|miles?|ft|feet|short.tons?|us.gal\w*)\b", re.IGNORECASE)
+"""Units of the countries in which a comma is never a decimal mark."""
 
 
 @dataclass
@@ -36,11 +46,16 @@ class _Read:
     written: str = ""
     units: tuple[str, ...] = ()
     form: str = ""
+    errors: dict[int, Unreadable] = field(default_factory=dict)
+    weekdays: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
 class Built:
-    """A table with bad cells blank, its faults in row order, what to tell the user, and its dates in the cycle."""
+    """A table with bad cells blank, its faults in row order, what to tell the user, and its dates in the cycle.
+
+    `groups` are the groups of columns that it uses, each with a unit.
+    """
 
     frame: pd.DataFrame
     faults: list[Fault]
@@ -48,6 +63,7 @@ class Built:
     notes: list[Fault]
     dates: list[Dates]
     reading: Reading
+    groups: Mapping[str, str] = field(default_factory=dict)
 
 
 class _Shared(dict[str, Any]):
@@ -58,32 +74,21 @@ class _Shared(dict[str, Any]):
 
 
 class _Builder:
-    def __init__(self, grid: Grid, spec: TableSpec, matched: Matched, label: str, start: datetime.datetime | None):
-        self.spec, self.matches, self.label, self.start = spec, matched.matches, label, start
+    def __init__(self, matched: Matched, spec: TableSpec, start: datetime.datetime | None, in_use: Mapping[str, str]):
+        grid = matched.grid
+        self.spec, self.matches, self.label, self.start = spec, matched.matches, matched.label, start
+        self.look, self.in_use = matched.look, in_use
         self.faults, self.notes = [*grid.faults, *matched.faults], matched.notes
         self.warnings = matched.warnings if matched.matches else []
-        self.columns: dict[int, ColumnRead] = {}
-        self.errors: dict[str, dict[int, Unreadable]] = {}
-        self.left_out: list[LeftOut] = []
-        self.all_dates: list[Dates] = []
         self.verbatim = _verbatim(grid) if spec.verbatim else {}
-        self.grid = grid = self.with_dates(grid, matched.dates)
-        self.dates: list[Dates] = []
+        joined = {match.position: joined_cells(grid, match) for match in self.matches if match.joined}
+        self.grid = replace(grid, cells=lambda at: joined.get(at) or grid.cells(at))
+        self.cells = lru_cache(maxsize=1)(self.grid.cells)
         self.read: dict[str, _Read] = {}
-        self.cells = lru_cache(maxsize=1)(grid.cells)
-
-    def with_dates(self, grid: Grid, dates: dict[int, int]) -> Grid:
-        """The grid with each column of dates put before its times of day."""
-        joined = {
-            time: on_dates(grid.cells(date), grid.cells(time), hourly=key(grid.header[time]).startswith("hour"))
-            for time, date in dates.items()
-        }
-        used = {date for time, date in dates.items() if joined[time]}
-        self.columns |= {date: ColumnRead(grid.header[date], "date") for date in used}
-        for date in dict.fromkeys(dates.values()):
-            message = "read '{}' as the date of the times" if date in used else "ignored '{}'"
-            self.notes.append(Fault(message.format(grid.header[date]), self.label))
-        return replace(grid, cells=lambda at: joined.get(at) or grid.cells(at))
+        self.columns: dict[int, ColumnRead] = {}
+        self.left_out: list[LeftOut] = []
+        self.dates: list[Dates] = []
+        self.all_dates: list[Dates] = []
 
     def report(self, errors: Mapping[int, Unreadable], written: str, position: int | None = None) -> None:
         for at in sorted(errors)[: limits.MAX_FAULTS_PER_COLUMN]:
@@ -99,17 +104,19 @@ class _Builder:
         self, match: Match, filled: np.ndarray, errors: Mapping[int, Unreadable], header: Unreadable | None = None
     ) -> bool:
         """Whether this column only shares its name with an added one of ours. If so, a warning says why."""
-        if not match.column.added or not (header or errors):
+        column = match.column
+        if not column.added or match.named or column.group in self.in_use or not (header or errors):
             return False
-        if not header and np.delete(filled, list(errors)).sum() > len(errors):
+        if _is_plainly_ours(
+            match, self.look(match.position), int(np.delete(filled, list(errors)).sum()), errors, header
+        ):
             return False
         at = None if header else min(errors)
         error = header or errors[min(errors)]
         row = self.grid.header_row if at is None else int(self.grid.rows[at])
         message = f"{error.message}, so the column is taken for one of your own, and is ignored"
-        self.warnings.append(
-            Fault(message, self.label, row, match.written, self.shown(match.position, at), error.remedy)
-        )
+        remedy = f"{error.remedy or ''} {options(None, match.written)}".strip()
+        self.warnings.append(Fault(message, self.label, row, match.written, self.shown(match.position, at), remedy))
         return True
 
     def shown(self, position: int | None, at: int | None) -> str | None:
@@ -120,31 +127,38 @@ class _Builder:
         return str((cells.value if isinstance(cells, Measured) else cells)[at]).strip()
 
     def keep(self, match: Match, read: _Read, errors: dict[int, Unreadable]) -> None:
-        read.written = match.written
-        one_unit = len(match.column.units) == 1 and not match.column.money
-        if match.column.added and one_unit and (first := self.read.get(match.column.name)):
-            message = f"repeats the column '{first.written}', and is ignored"
-            self.warnings.append(Fault(message, self.label, self.grid.header_row, match.written))
-            return
+        column, read.written = match.column, match.written
+        earlier = self.read.get(column.name)
         read.filled[list(errors)] = True
-        self.columns[match.position] = ColumnRead(match.written, match.column.name, read.units)
-        if earlier := self.read.get(match.column.name):  # consumption in litres, and again in kWh
+        for position in (match.position, *match.joined):
+            self.columns[position] = ColumnRead(self.grid.header[position].strip(), column.name, read.units)
+        if match.beside is not None:
+            self.columns[match.beside] = ColumnRead(self.grid.header[match.beside].strip(), f"unit of {column.name}")
+        if earlier and match.sign and list(earlier.values) == list(read.values):
+            errors |= _add_up(earlier, read, match)
+        elif earlier:  # consumption in litres, and again in kWh
             twice = Unreadable(f"is given in '{earlier.written}' too", "Fill in one of the two.")
             errors |= dict.fromkeys(np.flatnonzero(earlier.filled & read.filled).tolist(), twice)
+            for unit, values in earlier.values.items():
+                read.values[unit] = np.where(earlier.filled & ~read.filled, values, read.values.get(unit, np.nan))
+        if earlier:
             read.filled |= earlier.filled
             read.units += earlier.units
-            for unit, values in earlier.values.items():
-                read.values[unit] = np.fmax(values, read.values.get(unit, values))
-        self.read[match.column.name] = read
-        self.errors.setdefault(match.column.name, {}).update(errors)
+        read.errors = errors | (earlier.errors if earlier else {})
+        self.read[column.name] = read
         self.report(errors, match.written, match.position)
+
+    def amounts(self, match: Match) -> Amounts:
+        amounts = read_amounts(self.cells(match.position), match)
+        if match.beside is not None:
+            give_units(amounts, read_texts(self.grid.cells(match.beside), _ANY_TEXT, self.grid.saved_as_text)[0])
+        return amounts
 
     def read_columns(self) -> None:
         numeric = []
         for match in self.matches:
-            cells = self.cells(match.position)
             if not match.column.numeric:
-                values, errors = read_texts(cells, match.column, self.grid.saved_as_text)
+                values, errors = read_texts(self.cells(match.position), match.column, self.grid.saved_as_text)
                 measured = Unreadable("has a unit, but text is needed") if match.unit else None
                 if not self.is_users_own(match, values != "", errors, measured):
                     self.keep(
@@ -152,7 +166,7 @@ class _Builder:
                     )
                 continue
             try:
-                numeric.append((match, read_amounts(cells, match)))
+                numeric.append((match, self.amounts(match)))
             except Unreadable as error:
                 everywhere = np.ones(len(self.grid.rows), dtype=bool)
                 if not self.is_users_own(match, everywhere, {}, error):
@@ -185,6 +199,9 @@ class _Builder:
 
     def finish_numbers(self, match: Match, amounts: Amounts, marks: set[str], elapsed_s: np.ndarray | None) -> None:
         column = match.column
+        customary = any(_CUSTOMARY.search(spelling(unit)) for unit in (match.unit, *amounts.units) if unit)
+        if customary and self.grid.mark and "," not in marks:
+            amounts.marks = {"."}
         if (at := settle_marks(amounts, marks, self.grid.mark)) is not None:
             message = f"is read as {amounts.values[at]:.0f}, because other columns have '{min(marks)}' as decimal mark"
             row = int(self.grid.rows[at])
@@ -194,15 +211,21 @@ class _Builder:
             self.header_fault(error, match)
         for unit, values in results.items():
             amounts.errors |= check_range(values, column, unit)
-        filled, form = ~np.isnan(amounts.values), ""
+        filled, form, weekly = ~np.isnan(amounts.values), "", []
         if column.dated:
             values = results.setdefault(column.units[0], np.full(len(filled), np.nan))
             cells = self.cells(match.position) if len(amounts.units) > 1 else []
             form = form_of(cells, amounts.dates, match.unit)
             amounts.errors |= place_times(values, cells, amounts.dates, column, self.start, elapsed_s)
             filled |= ~np.isnan(values)
-        units = tuple(spelling(unit) for unit in (amounts.units[0] or match.unit, *amounts.units[1:]) if unit)
-        self.keep(match, _Read(filled, results, units=units, form=form), amounts.errors)
+            if column.day_end:
+                weekly = to_end_of_day(values, self.cells(match.position), amounts.dates, self.start)
+        written = [amounts.units[0] or match.unit, *amounts.units[1:]]
+        if match.beside is not None:
+            written = [written[at] for at in pd.unique(amounts.unit_at[filled])]
+        units = tuple(spelling(unit) for unit in written if unit)
+        read = _Read(filled, results, units=units, form=form, weekdays=tuple(self.grid.rows[weekly].tolist()))
+        self.keep(match, read, amounts.errors)
 
     def leave_out_totals(self, used: np.ndarray) -> None:
         reads = [(self.spec[name], values) for name, read in self.read.items() for values in read.values.values()]
@@ -221,7 +244,7 @@ class _Builder:
             plausible, unit = self.spec[name].plausible, self.spec[name].units[0]
             if plausible and unit in read.values:
                 place: dict[str, Any] = {"rows": self.grid.rows[used], "file": self.label, "column": read.written}
-                doubt = plausible.doubt(read.values[unit][used], unit, written=next(iter(read.units), ""), **place)
+                doubt = plausible.check(read.values[unit][used], unit, written=next(iter(read.units), ""), **place)
                 self.warnings += [doubt] if doubt else []
 
     def check_unheaded(self) -> None:
@@ -250,7 +273,7 @@ class _Builder:
             if not column.blank and column.default is None:
                 blank = Unreadable("is empty", "Fill it in, or delete the row.")
                 errors = dict.fromkeys(np.flatnonzero(used & ~read.filled).tolist(), blank)
-                self.errors[name] |= errors
+                read.errors |= errors
                 self.report(errors, read.written)
 
     def check_unique(self, used: np.ndarray) -> None:
@@ -302,17 +325,60 @@ class _Builder:
         self.check_blanks(used)
         self.check_unique(used)
         self.check_plausible(used)
-        self.faults.sort(key=lambda fault: (fault.row is None, fault.row or 0))
         frame = _frame(self.spec, self.read, self.grid.rows, used, self.label)
+        frame = self.spec.finish(frame, self.faults) if self.spec.finish else frame
+        self.faults.sort(key=lambda fault: (fault.row is None, fault.row or 0))
         frame.attrs["readable"] = all(column.name in self.read for column in self.spec.columns if column.required)
         frame.attrs["start"] = self.start
         if self.spec.verbatim:
             frame.attrs["cells"] = _Shared({header: texts[used] for header, texts in self.verbatim.items()})
             frame.attrs["headers"] = _Shared({name: read.written for name, read in self.read.items()})
             frame.attrs["unread"] = _Shared()
-            for name, errors in self.errors.items():
-                frame.attrs["unread"][name] = {int(self.grid.rows[at]): errors[at].message for at in errors if used[at]}
-        return Built(frame, self.faults, self.warnings, self.notes, self.dates, self.reading(origin, len(frame)))
+            for name, read in self.read.items():
+                told = {int(self.grid.rows[at]): error.message for at, error in read.errors.items() if used[at]}
+                frame.attrs["unread"][name] = told
+        groups = {
+            self.spec[name].group: unit
+            for name, read in self.read.items()
+            for unit in read.values
+            if self.spec[name].group and np.delete(read.filled, list(read.errors)).any()
+        }
+        return Built(
+            frame, self.faults, self.warnings, self.notes, self.dates, self.reading(origin, len(frame)), groups
+        )
+
+
+def _is_plainly_ours(
+    match: Match, look: Look, readable: int, errors: Mapping[int, Unreadable], header: Unreadable | None
+) -> bool:
+    """Whether a column with an added name of ours is meant as that, although not all of it can be read.
+
+    An amount, a time or days bind the plan, so any sign will do. For the rest, most of the cells must be readable.
+    """
+    kind = match.column.kind
+    if header:
+        return "ambiguous" in header.message or (kind == "time" and look.holds in CALENDAR)
+    if kind == "days":
+        return (
+            readable > 0 or look.holds != Holds.NUMBERS or any(len(text) > 2 for text in look.texts if text.isdigit())
+        )
+    if kind in ("time", "quantity"):
+        has_unit = match.unit or match.beside is not None or (look.unit and takes(match.column, look.unit))
+        return bool(readable or has_unit or (kind == "time" and look.holds in CALENDAR))
+    return readable > len(errors)
+
+
+def _add_up(earlier: _Read, read: _Read, match: Match) -> dict[int, Unreadable]:
+    """Make `read` the sum or the difference of two columns. A blank counts as nothing, but not in a difference."""
+    lone = Unreadable("cannot be subtracted: one of the two cells is empty")
+    errors = dict.fromkeys(np.flatnonzero((earlier.filled != read.filled) & (match.sign < 0)).tolist(), lone)
+    for unit, values in read.values.items():
+        first = earlier.values[unit]
+        total = np.nan_to_num(first) + match.sign * np.nan_to_num(values)
+        read.values[unit] = np.where(np.isnan(first) & np.isnan(values), np.nan, total)
+        for at, error in check_range(read.values[unit], match.column, unit).items():
+            errors.setdefault(at, Unreadable(f"with '{earlier.written}', gives a figure that {error.message}"))
+    return errors
 
 
 def _verbatim(grid: Grid) -> dict[str, np.ndarray]:
@@ -321,7 +387,7 @@ def _verbatim(grid: Grid) -> dict[str, np.ndarray]:
     for position, header in enumerate(map(str.strip, grid.header)):
         if header:
             cells = grid.cells(position)
-            values, errors = read_texts(cells, Column(header, "text"), grid.saved_as_text)
+            values, errors = read_texts(cells, _ANY_TEXT, grid.saved_as_text)
             values[list(errors)] = [printable(cells[at]) for at in errors if not isinstance(cells, Measured)]
             names = chain([header], (f"{header} ({number})" for number in count(2)))
             texts[next(name for name in names if name not in texts)] = values
@@ -361,23 +427,34 @@ def _frame(spec: TableSpec, reads: dict[str, _Read], rows: np.ndarray, used: np.
         "units": _Shared({name: read.units[0] for name, read in reads.items() if read.units}),
         "spellings": _Shared({name: read.units for name, read in reads.items() if read.units}),
         "forms": _Shared({name: read.form for name, read in reads.items() if read.form}),
+        "weekdays": _Shared({name: read.weekdays for name, read in reads.items() if read.weekdays}),
         "start": None,
         "readable": False,
     }
     return frame
 
 
-def build(grid: Grid, origin: Reading, matcher: Matcher, label: str, start: datetime.datetime | None) -> Built:
+def build(
+    grid: Grid,
+    origin: Reading,
+    matcher: Matcher,
+    label: str,
+    start: datetime.datetime | None,
+    in_use: Mapping[str, str],
+) -> Built:
     """The table by our own column names or, if that leaves it incomplete, by the usual ones."""
     spec = matcher.spec
     grid = spec.prepare(grid, matcher, label) if spec.prepare else grid
-    matched = matcher.match(grid.header, label, grid.header_row)
-    built = _Builder(grid, spec, matched, label, start).build(origin)
-    if spec.incomplete and spec.incomplete(built.frame):
-        foreign = matcher.match(grid.header, label, grid.header_row, foreign=True)
-        if (foreign.matches, foreign.dates) != (matched.matches, matched.dates):
-            return _Builder(grid, spec, foreign, label, start).build(origin)
-    return built
+
+    def built(matched: Matched) -> Built:
+        account_for_unread(matched, matcher, in_use)
+        return _Builder(matched, spec, start, in_use).build(origin)
+
+    table = built(matched := match_columns(grid, matcher, label))
+    if spec.incomplete and spec.incomplete(table.frame):
+        foreign = match_columns(grid, matcher, label, foreign=True)
+        return table if foreign.matches == matched.matches else built(foreign)
+    return table
 
 
 def empty_table(spec: TableSpec, label: str | None = None) -> pd.DataFrame:

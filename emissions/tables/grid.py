@@ -12,6 +12,9 @@ import pandas as pd
 from emissions.errors import Fault, InputError
 from emissions.tables import limits
 
+PLACEHOLDERS = ("nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "---", "–", "—")
+"""What programs write where they have no value."""
+
 
 @dataclass(frozen=True)
 class Measured:

@@ -1,54 +1,53 @@
-"""Find the header row, and match its cells to the declared columns."""
+"""What one header says: the column that it names, and its unit. And which row is the header."""
 
 from __future__ import annotations
 
-import difflib
 import re
 import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from emissions.errors import Fault, InputError, did_you_mean
-from emissions.tables.renaming import RENAMINGS
+from emissions.errors import Fault, InputError
+from emissions.tables.renaming import IGNORE, RENAMINGS, Renaming
 from emissions.tables.spec import Column, TableSpec
 from emissions.units import compatible
-from emissions.units.tallies import place_in, split_currency
+from emissions.units.tallies import fits, is_unit, place_in, split_currency
 
 LONGEST_HEADER = 300
-MISSPELLING = 0.75
-"""The likeness, by difflib's ratio, from which an unknown header is taken for a slip. 'form' and 'from' reach it."""
-
 _BRACKETED = [re.compile(r"(.*?)\[(.*)\][\s*:]*", re.DOTALL), re.compile(r"(.*?)\((.*)\)[\s*:]*", re.DOTALL)]
 _QUALIFIED = re.compile(r"(.*[)\]])\s*[(\[]([^()\[\]]*)[)\]]", re.DOTALL)  # Speed (GPS)(km/h)
+_NO_UNIT = re.compile(r"(?i:per\b|\d|(?:in|day|week|year)$)|[A-KM-Z]$")  # as in 'Check in' and 'Dock D'
 CLOCK_HEADER = re.compile(r"\[?hh?\]?:mm(:ss)?|(ddd|day) hh?:mm|mm?:ss|min:s(ec)?|ISO ?8601", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Match:
-    """A declared column found in a header. `unit` is as written, or as the alias implies, or None."""
+    """A declared column found in a header. `unit` is as written, or as the user or the alias says, or None.
+
+    `named` says that the user chose it. `sign` is 1 or -1 for a term of a sum. `joined` are the positions of
+    columns that complete its cells: the dates of its times, or the other days of the week. `beside` is the position
+    of a column that holds its units.
+    """
 
     column: Column
     position: int
     written: str
     unit: str | None
-
-
-@dataclass
-class Matched:
-    """What a header holds: our columns, the position of the dates by that of their times, and what to tell the user."""
-
-    matches: list[Match] = field(default_factory=list)
-    dates: dict[int, int] = field(default_factory=dict)
-    faults: list[Fault] = field(default_factory=list)
-    warnings: list[Fault] = field(default_factory=list)
-    notes: list[Fault] = field(default_factory=list)
+    named: bool = False
+    sign: int = 0
+    joined: tuple[int, ...] = ()
+    beside: int | None = None
 
 
 @lru_cache(maxsize=4096)
 def key(text: str) -> str:
     """Text without its letter case, spaces and punctuation: 'Empty mass' and 'empty_mass' have one key."""
     return re.sub(r"[^\w%‰°]|_", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def words(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).casefold())
 
 
 @lru_cache(maxsize=4096)
@@ -60,19 +59,40 @@ def split_header(text: str) -> tuple[str, str | None]:
     return text, None
 
 
+@lru_cache(maxsize=4096)
+def unit_in(text: str) -> str | None:
+    """The unit that a header states anywhere, as in 'Weight (kg) (net)', 'Gewicht_kg', 'EUR rate' or 'Pallets'."""
+    name = re.sub(r"[(\[].*[)\]]", " ", text).strip()
+    endings = [name[gap.end() :] for gap in re.finditer(r"^|[\s_,]+(?:in[\s_]+)?", name)]
+    places = [split_header(text)[1] or "", *re.findall(r"[(\[]([^()\[\]]*)[)\]]", text), place_in(name)]
+    places += [ending for ending in endings[-4:] if not _NO_UNIT.match(ending)]
+    places += [word for word in name.split() if split_currency(word, common=True)[0]]
+    return next(filter(is_unit, places), None)
+
+
+def takes(column: Column, unit: str) -> bool:
+    """Whether a unit is of a column's kind. For money, any currency is; but in price_net, 'net' is none."""
+    if column.money:
+        return bool(split_currency(unit, common=True)[0])
+    return any(fits(unit, target) for target in column.units)
+
+
 class Matcher:
     """Recognises the headers of one TableSpec."""
 
     def __init__(self, spec: TableSpec) -> None:
         self.spec = spec
         self.known: dict[str, tuple[Column, str | None]] = {key(c.name): (c, None) for c in spec.columns}
+        self.usual: dict[str, tuple[Column, str | None]] = {}
         for column in spec.columns:
             for name, unit in map(split_header, column.aliases):
                 self.known[key(name)] = (column, unit)
-        self.usual = {
-            key(name): (column, unit) for column in spec.columns for name, unit in map(split_header, column.usual)
-        }
-        self.renamings = [(renaming, found) for renaming in RENAMINGS.get() if (found := self.recognise(renaming.ours))]
+            for name, unit in map(split_header, column.usual):
+                self.usual[key(name)] = (column, unit)
+                if not unit and len(parts := words(name)) == 2:  # Weight (net), for net weight
+                    self.usual.setdefault(parts[1] + parts[0], (column, unit))
+        self.renamings = [(each, found) for each in RENAMINGS.get() if (found := self.recognise(each.ours))]
+        self.dismissals = [each for each in RENAMINGS.get() if each.ours == IGNORE]
 
     def translated(self, cells: Sequence[str]) -> list[str]:
         cleaned = [cell[:LONGEST_HEADER].strip() for cell in cells]
@@ -82,37 +102,35 @@ class Matcher:
         """The column and the unit of a header that has one of our own names."""
         return _look_up(text, self.known)[1]
 
-    def renamed(self, text: str) -> tuple[Column, str | None] | None:
-        """The column and the unit of a header that the user has said is one of ours."""
-        name, unit = split_header(text)
-        for renaming, (column, stated) in self.renamings:
-            if renaming.theirs and key(renaming.theirs) in (key(text), key(name)):
-                return column, stated or unit
-        return None
-
-    def guess(self, text: str) -> tuple[tuple[int, ...], Column, str | None] | None:
+    def guess(self, text: str) -> tuple[int, Column, str | None] | None:
         """How good a usual name a header is (lowest is best), with its column and unit."""
         spelling, found = _look_up(text, self.usual)
-        rank = list(self.usual).index(spelling) if found else len(self.usual)
-        if not found and (qualified := _QUALIFIED.fullmatch(text)):
-            found = _look_up(f"{split_header(qualified[1])[0]} [{qualified[2]}]", self.known | self.usual)[1]
-        if not found:
-            return None
-        column, unit = found
-        if not column.needs_unit:
-            return (0, rank), column, unit
-        fitting = (at for at, target in enumerate(column.units) if unit and compatible(unit, target))
-        return (0 if column.dated else next(fitting, len(column.units)), rank), column, unit
+        return (list(self.usual).index(spelling), *found) if found else None
 
-    def score(self, cells: Sequence[str]) -> int:
-        """How many declared columns a row names."""
-        names = set()
-        for text in filter(None, self.translated(cells)):
-            if found := self.renamed(text) or self.recognise(text):
-                names.add(found[0].name)
-            elif self.usual and (guess := self.guess(text)):
-                names.add(guess[1].name)
-        return len(names)
+    def resembled(self, text: str) -> list[Column]:
+        """The columns of which a header has a name among other words, as 'Weight (gross) (kg)' has."""
+        parts = words(text[:LONGEST_HEADER])
+        runs = ("".join(parts[at : at + length]) for length in (3, 2, 1) for at in range(len(parts)))
+        found = (self.known.get(run) or self.usual.get(run) for run in runs)
+        return [each[0] for each in found if each and not each[1]]
+
+    def named(self, header: Sequence[str]) -> list[tuple[Renaming, list[Match]]]:
+        """The user's choices that hold in a header, each with its one column, or the terms of its sum."""
+        chosen = []
+        for renaming, (column, unit) in self.renamings:
+            terms = terms_of(renaming.theirs, header)
+            matches = [Match(column, at, header[at].strip(), unit, True, sign) for at, sign in terms]
+            if matches:
+                chosen.append((renaming, [replace(m, unit=unit or _own_unit(m)) for m in matches]))
+        return chosen
+
+    def columns_in(self, cells: Sequence[str]) -> dict[int, Column]:
+        """The declared columns that a row may name, by position."""
+        columns = {}
+        for position, text in enumerate(self.translated(cells)):
+            if found := text and (self.recognise(text) or _look_up(text, self.usual)[1]):
+                columns[position] = found[0]
+        return columns | {match.position: match.column for _, matches in self.named(cells) for match in matches}
 
     def header_among(self, rows: Sequence[Sequence[str]]) -> tuple[int, tuple[int, int]]:
         """The position of the row most like a header, and its merit: columns named, or failing that cells filled."""
@@ -121,7 +139,7 @@ class Matcher:
             filled = sum(1 for cell in cells if cell.strip())
             if filled <= merit[0]:
                 continue
-            score = self.score(cells)
+            score = len({column.name for column in self.columns_in(cells).values()})
             if score > merit[0] or (score == merit[0] <= 1 and filled > merit[1]):
                 best, merit = position, (score, filled)
             if score == filled > 1:
@@ -135,163 +153,58 @@ class Matcher:
 
     def with_units(self, header: Sequence[str], below: Sequence[str]) -> list[str] | None:
         """The header joined with the row below it, if that row holds units and nothing else, as loggers write it."""
-        joined, units = list(header), 0
-        for position, (text, cell) in enumerate(zip(self.translated(header), below, strict=False)):
-            unit, found = cell.strip(), self.renamed(text) or self.recognise(text)
+        joined, columns, ours = list(header), self.columns_in(header), False
+        for position, (text, cell) in enumerate(zip(header, below, strict=False)):
+            (name, stated), unit, column = split_header(text.strip()), cell.strip(), columns.get(position)
             unit = unit[1:-1].strip() if unit[:1] + unit[-1:] in ("[]", "()") else unit
-            if not found and (guess := self.guess(text)) and guess[1].needs_unit and _fits(unit, guess[1]):
-                found = guess[1:]
-            if not found or unit in ("", "-"):
-                continue
-            if not found[0].numeric or unit[0].isdigit() or not (_fits(unit, found[0]) or place_in(unit)):
+            if column and column.numeric and unit and not unit[0].isdigit() and unit != "-" and takes(column, unit):
+                if stated not in (None, unit):
+                    return None
+                joined[position], ours = f"{name} [{unit}]", True
+            elif is_unit(unit) and not stated:
+                joined[position] = f"{name} [{unit}]"
+            elif column and unit not in ("", "-") and self.recognise(text.strip()):
                 return None
-            if split_header(header[position].strip())[1] not in (None, unit):
-                return None
-            joined[position] = f"{split_header(header[position].strip())[0]} [{unit}]"
-            units += 1
-        return joined if units else None
-
-    def match(self, header: Sequence[str], label: str, row: int | None, *, foreign: bool = False) -> Matched:
-        """Our columns in a header. A `foreign` one, and one that lacks a required column, may use the usual names."""
-        result, unknown, taken = Matched(), dict[int, str](), list[Match]()
-        texts = self.translated(header)
-        renamed = {at: found for at, text in enumerate(header) if (found := self.renamed(text.strip()))}
-        settled = {column.name for column, _ in renamed.values()}
-        for renaming, (column, _) in self.renamings:
-            settled |= set() if renaming.theirs else {column.name}
-            renaming.used |= column.name in settled
-        for position, text in enumerate(texts):
-            found = renamed.get(position) or self.recognise(text)
-            text = header[position].strip() if position in renamed else text
-            if not found or (position not in renamed and found[0].name in settled):
-                unknown |= {position: text} if text else {}
-            elif not found[0].added and (twin := next((m for m in result.matches if _clash(m, *found)), None)):
-                message = f"repeats the column '{twin.written}'"
-                result.faults.append(Fault(message, label, row, text, remedy="Keep one."))
-            else:
-                result.matches.append(Match(found[0], position, text, found[1]))
-                taken += result.matches[-1:] if position in renamed else []
-        given = {match.column.name for match in result.matches} | settled
-        shared = None
-        if foreign or renamed or any(column.required and column.name not in given for column in self.spec.columns):
-            for best, *others in self._guesses(unknown, given):
-                result.matches.append(best)
-                taken.append(best)
-                del unknown[best.position]
-                for other in others:
-                    if best.column.dated and _is_date_of(other.written, best.written):
-                        shared = other.position
-                        continue
-                    message = f"could be {best.column.name} too, but '{best.written}' is taken for that"
-                    result.warnings.append(Fault(message, label, row, other.written, remedy=_choose(best.column)))
-                    del unknown[other.position]
-            dates = (at for at, text in unknown.items() if key(split_header(text)[0]) == "date")
-            shared = next(dates, None) if shared is None else shared
-        result.dates = _dates_of([match for match in result.matches if match.column.dated], unknown, shared)
-        if taken:
-            pairs = ", ".join(f"'{match.written}' as {match.column.name}" for match in taken)
-            result.notes.append(Fault(f"read {pairs}", label))
-        self._account_for(unknown, result, label, row, lenient=foreign or bool(taken), settled=settled)
-        return result
-
-    def _guesses(self, unknown: dict[int, str], given: set[str]) -> list[list[Match]]:
-        """For each column not yet given, the headers with its usual names: the best, and those just as likely."""
-        ranked: dict[str, list[tuple[tuple[int, ...], Match]]] = {}
-        for position, text in unknown.items():
-            if (guess := self.guess(text)) and guess[1].name not in given:
-                ranked.setdefault(guess[1].name, []).append((guess[0], Match(guess[1], position, text, guess[2])))
-        orders = [sorted(options, key=lambda option: option[0]) for options in ranked.values()]
-        return [[match for rank, match in options if rank[0] == options[0][0][0]] for options in orders]
-
-    def _account_for(
-        self, unknown: dict[int, str], result: Matched, label: str, row: int | None, lenient: bool, settled: set[str]
-    ) -> None:
-        """Tell of the columns that are not ours, and of ours that are missing. Exports have many of the first kind."""
-        given = {match.column.name for match in result.matches}
-        absent = {word: column for word, (column, _) in self.known.items() if column.name not in given | settled}
-        expected = [word for word, column in absent.items() if column.required or not (column.added or lenient)]
-        ignored = []
-        for text in (text for position, text in unknown.items() if position not in result.dates.values()):
-            hint = did_you_mean(key(split_header(text)[0]), [column.name for column in absent.values()]) or None
-            if close := _misspelt(text, expected):
-                given.add(absent[close].name)
-                remedy = f"Did you mean '{absent[close].name}'? If not, give it a clearly different name."
-                result.faults.append(Fault("is not a known column", label, row, text, remedy=remedy))
-            elif self.spec.extra == "refuse":
-                remedy = hint or f"The columns are: {', '.join(column.name for column in self.spec.columns)}."
-                result.faults.append(Fault("is not a known column", label, row, text, remedy=remedy))
-            elif self.spec.extra == "warn" and lenient and not _misspelt(text, list(absent)):
-                ignored.append(f"'{text}'")
-            elif self.spec.extra == "warn":
-                result.warnings.append(Fault("is not a known column, and is ignored", label, row, text, remedy=hint))
-        if ignored:
-            result.notes.append(Fault(f"ignored {', '.join(ignored)}", label))
-        others = f" The header also has {', '.join(map(repr, list(unknown.values())[:8]))}." if unknown else ""
-        for column in self.spec.columns:
-            if column.required and column.name not in given:
-                remedy = f"Add a column headed '{column.example}'.{others and f'{others} {_choose(column)}'}"
-                result.faults.append(Fault("this required column is missing", label, row, column.name, remedy=remedy))
-                others = ""
+        return joined if ours else None
 
 
-def _is_date_of(date: str, time: str) -> bool:
-    """Whether two headers are such as 'Pickup date' and 'Pickup time'."""
-    date, time = (key(split_header(text)[0]) for text in (date, time))
-    return date in ("date", time.removesuffix("time") + "date")
+def terms_of(theirs: str, header: Sequence[str]) -> list[tuple[int, int]]:
+    """Where the header is that the user wrote, with the sign 0; or each term of 'A + B - C', with its sign."""
+    whole = [at for at, text in enumerate(header) if key(theirs) and key(theirs) == key(text)]
+    whole = whole or [at for at, text in enumerate(header) if key(theirs) and key(theirs) == key(split_header(text)[0])]
+    if whole:
+        return [(at, 0) for at in whole]
+    for separator, sign in ((" + ", 1), (" - ", -1)):
+        if separator in theirs:
+            parts = [terms_of(part, header) for part in theirs.split(separator)]
+            signed = [(at, own or (sign if n else 1)) for n, part in enumerate(parts) for at, own in part]
+            return signed if all(parts) else []
+    return []
 
 
-def _dates_of(times: list[Match], unknown: dict[int, str], shared: int | None) -> dict[int, int]:
-    """For each column of times, that of its dates: its own, as 'End date' is for 'End time', or else the shared one."""
-    own = {
-        time.position: at
-        for time in times
-        for at, text in unknown.items()
-        if _is_date_of(text, time.written) and key(split_header(text)[0]) != "date"
-    }
-    if shared is None:
-        return own if len(own) == len(times) else {}
-    return {time.position: own.get(time.position, shared) for time in times}
+def _own_unit(match: Match) -> str | None:
+    """The unit in a header that the user has chosen. Other words in its brackets are then no longer in doubt."""
+    bracket, unit = split_header(match.written)[1], unit_in(match.written)
+    if not match.column.numeric:
+        return None
+    if bracket and (match.written.endswith("]") or (match.column.dated and re.search(r"[:/.]|[A-Z]{3}", bracket))):
+        return bracket
+    if bracket and (is_unit(bracket) or compatible(bracket, match.column.units[0])):
+        return bracket
+    return unit if unit and (not match.column.needs_unit or takes(match.column, unit)) else None
 
 
-def _choose(column: Column) -> str:
-    return f'To name yours, give --column "{column.name}=HEADER".'
-
-
-def _look_up(text: str, names: dict[str, tuple[Column, str | None]]) -> tuple[str, tuple[Column, str | None] | None]:
+def _look_up(text: str, names: Mapping[str, tuple[Column, str | None]]) -> tuple[str, tuple[Column, str | None] | None]:
     """The spelling among `names` that a header has, with its column and the header's unit."""
     name, unit = split_header(text)
+    if unit and not is_unit(unit) and (found := names.get(key(text))):  # Weight (net)
+        return key(text), found
     if found := names.get(key(name)):
         return key(name), (found[0], unit or found[1])
     gaps = [] if unit else list(re.finditer(r"[\s_,/]+(?:in[\s_]+)?|(?=[%‰°])", text))
     for gap in reversed(gaps[:4]):  # weight_kg, weight in tonnes, efficiency %
         spelling, rest = key(text[: gap.start()]), text[gap.end() :]
         found = names.get(spelling)
-        if found and found[0].numeric and rest[:1] not in "0123456789#-" and _fits(rest, found[0]):
+        if found and found[0].numeric and rest[:1] not in "0123456789#-" and takes(found[0], rest):
             return spelling, (found[0], rest)
     return "", None
-
-
-def _misspelt(text: str, spellings: list[str]) -> str | None:
-    """The spelling that a header garbles or abbreviates, also ahead of a unit, as in 'volumn_m3'."""
-    name = split_header(text)[0]
-    stem, _, last = name.replace(" ", "_").rpartition("_")
-    tried = [key(name), key(stem)] if any(compatible(last, unit) for unit in ("t", "m", "m^3", "h")) else [key(name)]
-    for word in tried:
-        close = difflib.get_close_matches(word, spellings, 1, MISSPELLING)
-        close += [spelling for spelling in spellings if word in ("vol", "dist", "dur") and spelling.startswith(word)]
-        if close:
-            return close[0]
-    return None
-
-
-def _fits(unit: str, column: Column) -> bool:
-    """Whether text outside brackets is a unit of the column. In price_net, the last word is no currency."""
-    if column.money:
-        return bool(split_currency(unit, common=True)[0])
-    return any(compatible(unit, target) for target in column.units)
-
-
-def _clash(first: Match, column: Column, unit: str | None) -> bool:
-    """A column may appear twice only in two of its dimensions: consumption in litres and in kWh."""
-    alike = len(column.units) == 1 or not first.unit or not unit or compatible(unit, first.unit)
-    return first.column is column and alike

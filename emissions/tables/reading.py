@@ -88,21 +88,25 @@ def _read(requests: list[_Request], faults: list[Fault] | None, start: Any) -> l
     stated = None if start is None else read_moment(start)
     opened = _open(requests, found)
 
-    def built(request: _Request, start: datetime.datetime | None) -> Built:
+    def built(request: _Request, start: datetime.datetime | None, in_use: Mapping[str, str]) -> Built:
         path, matcher, refused = request.path, Matcher(request.spec), []
         try:
             if path is None or path in opened:
                 grid, origin = _grid(request, opened[path] if path else None, matcher)
-                return build(grid, origin, matcher, request.label, start)
+                return build(grid, origin, matcher, request.label, start, in_use)
         except InputError as error:
             refused = list(error.faults)
         return Built(empty_table(request.spec, request.label), refused, [], [], [], Reading(request.spec.name))
 
-    tables = [built(request, stated) for request in requests]
+    tables = [built(request, stated, {}) for request in requests]
     start = cycle_start(stated, [dates for table in tables for dates in table.dates])
-    for at, table in enumerate(tables):
-        if table.dates and repr(table.frame.attrs["start"]) != repr(start):  # equal moments may differ in their zone
-            table = tables[at] = built(requests[at], start)
+    in_use = {group: unit for table in tables for group, unit in table.groups.items()}
+    for at, (table, request) in enumerate(zip(tables, requests, strict=True)):
+        moved = table.dates and repr(table.frame.attrs["start"]) != repr(
+            start
+        )  # equal moments may differ in their zone
+        if moved or (table.reading.ignored and any(column.group in in_use for column in request.spec.columns)):
+            table = tables[at] = built(request, start, in_use)
         table.frame.attrs["start"] = start
         found += table.faults
         record(table.reading)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any
 
-from emissions.tables.plausible import Plausible
+from emissions.plausibility import Plausible
 from emissions.units.conversion import plain_unit
 from emissions.units.tallies import ANY_CURRENCY
 
@@ -32,11 +32,13 @@ class Column:
     `default` fills them. An alias with a unit, such as "cycSecs [s]", implies that unit where none is written.
 
     `added` marks an optional column that is newer than its table, so that users may have one of their own by that
-    name. Theirs is ignored with a warning: one whose unit does not fit, or in which no more than half of the filled
-    cells can be read. A header that only resembles it is no fault either.
+    name. Columns of one `group`, such as prices, work together in the tables that are read together: where one is
+    used, the others are surely ours. A column that `needs` another is ours only beside that one.
 
     `usual` are the names that other programs give the column, best first. They count only in a table that cannot be
-    read by our own names, so they never change the meaning of one that can. `plausible` is the range of real values.
+    read by our own names, so they never change the meaning of one that can; but those of an added time always count,
+    since a plan that lacks it is wrong. An unread column that looks like this one is warned of if this one `binds`.
+    `plausible` is the range of real values. With `day_end`, a day with no time means its end.
     """
 
     name: str
@@ -57,6 +59,9 @@ class Column:
     before_start: bool = False
     placeholders: bool = False
     binds: bool = True
+    day_end: bool = False
+    group: str = ""
+    needs: str = ""
     doc: str = ""
 
     def __post_init__(self) -> None:
@@ -105,9 +110,10 @@ class Column:
 class TableSpec:
     """A table's columns. No two rows may agree in all the columns named in `unique`.
 
-    `extra` says what an unrelated column brings: "warn", "ignore" or "refuse". `translate` rewrites the cells of a
-    header in a foreign format, one for one; a cell that it turns into "" drops its column. `prepare` takes
-    the Grid, the Matcher and the file's name, and returns the Grid with any columns that an export only implies.
+    `extra` says what an unrelated column brings: "warn" (if it may bind, and otherwise a note), "ignore" or
+    "refuse". `translate` rewrites the cells of a header in a foreign format, one for one; a cell that it turns into ""
+    drops its column. `prepare` takes the Grid, the Matcher and the file's name, and returns the Grid with any
+    columns that an export only implies. `finish` takes the result and the list of faults, and returns the result.
 
     A table is read again by the columns' usual names if it lacks a required column, or if `incomplete` says so of
     what was read. Times of day are then also joined with a column headed Date. `totals` leaves out rows of totals.
@@ -126,6 +132,7 @@ class TableSpec:
     incomplete: Callable[[pd.DataFrame], bool] | None = None
     translate: Callable[[list[str]], list[str]] | None = None
     prepare: Callable[..., Any] | None = None
+    finish: Callable[..., pd.DataFrame] | None = None
     doc: str = ""
 
     def __post_init__(self) -> None:
@@ -134,6 +141,11 @@ class TableSpec:
 
     def __getitem__(self, name: str) -> Column:
         return {column.name: column for column in self.columns}[name]
+
+    @property
+    def is_log(self) -> bool:
+        """Whether the table tells what happened, so that its other dates, times and money bind nothing."""
+        return any(column.kind == "moment" for column in self.columns)
 
     @property
     def headers(self) -> list[str]:

@@ -6,7 +6,10 @@ A unit of ours that starts with EUR stands for that unit in any currency.
 from __future__ import annotations
 
 import re
+from contextlib import suppress
+from functools import lru_cache
 
+from emissions.units import vocabulary
 from emissions.units.conversion import Converter, converter
 from emissions.units.numerals import Unreadable
 
@@ -14,13 +17,17 @@ ANY_CURRENCY = "EUR"
 PLACES = ("TEU", "pallets", "ldm")
 
 _SYMBOLS = {"€": "EUR", "£": "GBP", "euro": "EUR", "euros": "EUR", "zł": "PLN", "kč": "CZK"}
-_COMMON = "eur|usd|gbp|chf|nok|sek|dkk|pln|czk|huf|ron|cad|aud|jpy|cny|inr|brl"
+_COMMON = "eur|usd|gbp|chf|nok|sek|dkk|pln|czk|huf|ron|cad|aud|jpy|cny|inr|brl|bgn|try|uah|rsd|isk|nzd|zar|mxn|krw"
 _PER = r"(?=\s*(?:$|/)|[\s_]+per[\s_])"
 _COMMON_CURRENCY = re.compile(rf"(?:{'|'.join(_SYMBOLS)}|[$¥]|{_COMMON}){_PER}", re.IGNORECASE)
 _ANY_CODE = re.compile(rf"(?!TEU|FEU|LDM)[A-Z]{{3}}{_PER}")
 _PLACE = re.compile(
     r"(?<![a-z])(?:(?P<TEU>teus?)|(?P<pallets>pallets?)|(?P<ldm>ldm|loading[ _]met(?:re|er)s?))(?![a-z])", re.IGNORECASE
 )
+_BETWEEN_UNITS = re.compile(
+    r"co[2₂] ?(?:eq?)?|\b(?:per|us|uk|imp|metric|short|long|cubic|cu)(?![a-z])|(?<=[mt^])[23]\b|\b100+", re.IGNORECASE
+)
+_TONS, _GALLONS = re.compile(r"\b(?:tons?|mt)\b", re.IGNORECASE), re.compile(r"\bgal(?:lon)?s?\b", re.IGNORECASE)
 
 
 def currency_code(text: str) -> str:
@@ -66,3 +73,24 @@ def tally_converter(written: str, target: str) -> tuple[str, Converter]:
     except Unreadable as error:
         raise wrong if error.message.startswith("has the wrong dimension") else error from None
     return target.replace(ANY_CURRENCY, currency), function
+
+
+@lru_cache(maxsize=4096)
+def is_unit(text: str) -> bool:
+    """Whether text that may be anything is made of the units of freight, currencies and places. 'tons' counts."""
+    currency, rest = split_currency(text.strip(), common=True)
+    parts = re.findall(r"[^\W\d_²³]+|[%‰°\d]", _BETWEEN_UNITS.sub(" ", _PLACE.sub("t", rest)).lower())
+    units = [part for part in parts if part not in vocabulary.SUBSTANCES]
+    known = (vocabulary.UNITS, vocabulary.COMPOUNDS, vocabulary.AMBIGUOUS)
+    return bool(currency or units) and all(any(unit in names for names in known) for unit in units)
+
+
+@lru_cache(maxsize=4096)
+def fits(written: str, target: str) -> bool:
+    """Whether a unit is of the kind of one of ours, even if it does not say which ton or gallon is meant."""
+    convert = tally_converter if is_tally(target) else converter
+    for unit in (written, _GALLONS.sub("l", _TONS.sub("t", written))):
+        with suppress(Unreadable):
+            convert(unit, target)
+            return True
+    return False

@@ -1,0 +1,121 @@
+"""What a column seems to hold, judged by a sample of its cells, whatever the language of its header."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from enum import StrEnum
+from itertools import filterfalse, islice
+from typing import Any
+
+from emissions.tables.grid import PLACEHOLDERS, Measured
+from emissions.tables.headers import words
+from emissions.units.tallies import is_unit
+
+SAMPLE = 300
+
+
+class Holds(StrEnum):
+    NOTHING = "nothing"
+    DATES = "dates"
+    TIMES = "times"
+    WEEKDAYS = "weekdays"
+    NUMBERS = "numbers"
+    UNITS = "units or currencies"
+    TEXT = "text"
+
+
+CALENDAR = (Holds.DATES, Holds.TIMES, Holds.WEEKDAYS)
+
+
+@dataclass(frozen=True)
+class Look:
+    """What at least half of the `texts` hold, and the unit that most of the numbers among them have."""
+
+    holds: Holds
+    texts: tuple[str, ...] = ()
+    unit: str | None = None
+
+    @property
+    def two_valued(self) -> bool:
+        """Whether these could be yes and no."""
+        return len(self.texts) <= 2 and all(re.fullmatch(r"[01]|\D{1,6}", text) for text in self.texts)
+
+
+_DAY, _MONTH = r"(?:0?[1-9]|[12]\d|3[01])", r"(?:0?[1-9]|1[0-2])"
+_MONTH_NAME = r"(?:jan|feb|f[eé]v|m[aä]r|a[pbv]r|ma[iyj]|ju[nli]|aug|ao[uû]|sep|o[ck]t|nov|d[eé][cz])[^\W\d]{0,6}\.?"
+_DATE = re.compile(
+    rf"(?:[^\W\d]+\.?,? )?(?:20\d\d[-/.年] ?{_MONTH}[-/.月] ?{_DAY}|20[2-4]\d[01]\d[0-3]\d$|20\d\d-?W[0-5]\d"
+    rf"|{_DAY}(?P<mark>[-/.]) ?{_DAY}(?P=mark) ?(?:20)?\d\d|{_DAY}\. ?{_MONTH}\.|[0-3]\d/[0-3]\d$"
+    rf"|{_DAY}\.?(?: de)?[- ][^\W\d]{{3,12}}\.?,?(?: de)?[- ]20\d\d|{_DAY}(?:st|nd|rd|th|\.)?[- ]?{_MONTH_NAME}(?! ?[^\W\d])"
+    rf"|{_MONTH_NAME} {_DAY}(?:st|nd|rd|th)?|4[4-9]\d{{3}}[.,]\d{{4,}}$)(?!\d|[-/]\d{{3}})",
+    re.IGNORECASE,
+)
+_TIME = re.compile(
+    r"(?<![\w:])[0-2]?\d(?:[:h][0-5]\d(?!\d)|(?:\.[0-5]\d)? ?(?:[ap]\.?m|uhr|uur)\b"
+    r"|\.[0-5]\d ?[-–] ?[0-2]?\d\.[0-5]\d)",
+    re.IGNORECASE,
+)
+_DAY_DIGITS = re.compile(r"[01]{7}|(?=.{7}$)(?=.*\d)[1.\-_][2.\-_][3.\-_][4.\-_][5.\-_][6.\-_][7.\-_]|1-[5-7]")
+_NUMBER = re.compile(r"([^\w\s+-]|[A-Z]{3} )? ?[-+−]?[.,]?\d[\d.,' \xa0\u202f]*(?:e[-+]?\d+)?(?:,-)?(.*)", re.DOTALL)
+_WEEKS = [
+    week.split()
+    for week in (
+        "monday tuesday wednesday thursday friday saturday sunday daily weekdays weekends to and",
+        "montags dienstags mittwochs donnerstags freitags samstags sonntags täglich werktags bis und",
+        "lundi mardi mercredi jeudi vendredi samedi dimanche quotidien au et",
+        "lunes martes miércoles miercoles jueves viernes sábado sabado domingo diario",
+        "lunedì martedì mercoledì giovedì venerdì sabato domenica giornaliero",
+        "segunda terça quarta quinta sexta sábado domingo feira",
+        "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag dagelijks en",
+        "mandag måndag tirsdag tisdag onsdag torsdag fredag lørdag lördag søndag söndag daglig til och og",
+        "poniedziałek pn wtorek środa czwartek piątek pt sobota sb niedziela ndz codziennie",
+        "pondělí úterý středa čtvrtek pátek sobota neděle denně",
+    )
+]
+_REGIONS = ("IN", "LT", "MI", "MS", "NM", "TN")
+"""Countries and states that are spelt like units."""
+_BLANK = {"", "None", "NaT", *PLACEHOLDERS, *map(str.upper, PLACEHOLDERS)}
+
+
+def names_weekdays(text: str) -> bool:
+    """Whether every word is a weekday of one language, in full or cut short. FR alone is a country."""
+    parts = [part for part in words(text) if len(part) > 1]
+    if not parts or (len(text) == 2 and text.isupper()) or re.search(r"\d", text):
+        return False
+    return any(all(any(day.startswith(part) for day in week) for part in parts) for week in _WEEKS)
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, Measured) and cell.unit == "h":
+        return f"{cell.value % 24:02.0f}:00"
+    return str(cell)[:100].strip().removesuffix(".0")
+
+
+def _judge(text: str) -> tuple[Holds, str | None]:
+    if _DATE.match(text):
+        return Holds.DATES, None
+    if _TIME.search(text) and len(re.findall(r"[^\W\d]{4,}", text)) < 2:
+        return Holds.TIMES, None
+    if _DAY_DIGITS.fullmatch(text) or names_weekdays(text):
+        return Holds.WEEKDAYS, None
+    if (number := _NUMBER.fullmatch(text)) and (not (unit := f"{number[1] or ''}{number[2]}".strip()) or is_unit(unit)):
+        return Holds.NUMBERS, unit or None
+    unit = text not in _REGIONS and (is_unit(text) or text.lower().startswith("per "))
+    return Holds.UNITS if unit else Holds.TEXT, None
+
+
+def look_of(cells: Any) -> Look:
+    if isinstance(cells, Measured):
+        return Look(Holds.NUMBERS, unit=cells.unit if isinstance(cells.unit, str) else f"{cells.unit.units:~}")
+    sample = list(islice(filterfalse(_BLANK.__contains__, map(_text, cells)), SAMPLE))
+    judged = {text: _judge(text) for text in sample}
+    counts = Counter(judged[text][0] for text in sample)
+    if not sample:
+        return Look(Holds.NOTHING)
+    if 2 * sum(counts[holds] for holds in CALENDAR) >= len(sample):
+        return Look(max(CALENDAR, key=counts.__getitem__), tuple(judged))
+    holds = next((holds for holds in (Holds.NUMBERS, Holds.UNITS) if 2 * counts[holds] >= len(sample)), Holds.TEXT)
+    units = Counter(judged[text][1] for text in sample if judged[text][0] == holds)
+    return Look(holds, tuple(judged), units.most_common(1)[0][0])
