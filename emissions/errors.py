@@ -6,7 +6,9 @@ import difflib
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
@@ -115,14 +117,34 @@ class GreenfreightNote(UserWarning):
     """How the input was understood, where nothing is in doubt. `--strict` lets it pass."""
 
 
+_KEPT: ContextVar[tuple[list[Warning], ...]] = ContextVar("warnings", default=())
+
+
+@contextmanager
+def kept_warnings() -> Iterator[list[Warning]]:
+    """A list that gains each of our warnings and notes raised within this block, shown or not. Blocks may be nested."""
+    found: list[Warning] = []
+    token = _KEPT.set((*_KEPT.get(), found))
+    try:
+        yield found
+    finally:
+        _KEPT.reset(token)
+
+
+def _raise(warning: Warning) -> None:
+    for found in _KEPT.get():
+        found.append(warning)
+    warnings.warn(warning, stacklevel=4)
+
+
 def note(message: str | Fault) -> None:
     """Raise a GreenfreightNote; the command line prints it on standard error."""
-    warnings.warn(printable(message), GreenfreightNote, stacklevel=3)
+    _raise(GreenfreightNote(printable(message)))
 
 
 def warn(message: str | Fault) -> None:
     """Raise a GreenfreightWarning; the command line prints it on standard error."""
-    warnings.warn(printable(message), GreenfreightWarning, stacklevel=3)
+    _raise(GreenfreightWarning(printable(message)))
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:

@@ -1,5 +1,8 @@
 """Which column is which: nothing that binds is dropped, nothing is chosen in silence, and harmless columns pass."""
 
+import io
+
+import pandas as pd
 import pytest
 
 from design.scenario import load
@@ -116,7 +119,7 @@ def test_a_users_own_column_under_a_newer_name_of_ours_changes_nothing(scenario,
 @pytest.mark.parametrize("date", ["4-Mar", "45720", "", "next week"])
 def test_a_time_is_not_kept_without_its_date(scenario, date):
     orders = f"Order,Origin,Destination,Pickup date,Pickup time,Weight (t)\n501,Port,Hub,{date},05:00,25"
-    with pytest.raises(InputError, match=r"row 2.*'Pickup date'"):
+    with pytest.raises(InputError, match=r"row 2, column 'Pickup time'.*(date|year)"):
         scenario(demands=orders)
 
 
@@ -305,7 +308,8 @@ def test_two_intensities_of_a_grid_are_asked_about(cli, scenario, tmp_path):
     assert (done.returncode, f"Is it '{direct}' or '{whole}'?" in done.stderr) == (2, True)
     assert done.stderr.count("missing") == 1
     done = cli("costs", tmp_path, "--factors", tmp_path / "supply.txt", "--column", f"value={whole}")
-    assert ",10,5," in done.stdout
+    costs = pd.read_csv(io.StringIO(done.stdout))
+    assert costs["empty_cost [kg]"].tolist() == pytest.approx([10])
 
 
 # A unit wherever the file states it

@@ -363,7 +363,8 @@ SOUP = st.lists(st.sampled_from(PIECES), max_size=25).map("".join)
 def gives_a_table_or_our_error(read, content):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        warnings.simplefilter("ignore", UserWarning)
+        warnings.simplefilter("ignore", GreenfreightWarning)
+        warnings.simplefilter("ignore", GreenfreightNote)
         warnings.simplefilter("ignore", ResourceWarning)
         try:
             frame = read(content)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from emissions.errors import Fault
-from emissions.tables.calendar import DAY_H, WEEK_H
+from emissions.tables.clock import DAY_H, WEEK_H
 
 
 def due_as_transit(demands: pd.DataFrame, faults: list[Fault]) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from design.scenario.schema import FORMAT, LONGEST_TIME_H, MOST_PERIODS, SETTINGS, SHORTEST_PERIOD_H
 from emissions.errors import Fault, InputError, did_you_mean
@@ -39,6 +39,7 @@ class Settings:
     scope: str | None = None
     notes: str = ""
     start: datetime.datetime | None = None
+    columns: dict[str, list[str]] = field(default_factory=dict, compare=False)
 
     def written(self) -> dict[str, int | str]:
         """The keys and values to save."""
@@ -70,10 +71,13 @@ def _hours_text(hours: float) -> str:
 def check_settings(entries: Iterable[Entry], file: str | None, faults: list[Fault]) -> Settings:
     """Check the entries, adding to `faults`. A newer format raises at once, as nothing else could be trusted."""
     given: dict[str, Entry] = {}
-    misspelt = ""
+    misspelt, columns = "", dict[str, list[str]]()
     for entry in entries:
         key = entry.key.strip().casefold()
-        if key in given:
+        if key in ("column", "columns"):
+            for ours, theirs in _column_pairs(entry, faults):
+                columns.setdefault(ours, []).append(theirs)
+        elif key in given:
             faults.append(entry.fault("this key is given twice", "Keep one."))
         elif key in SETTINGS:
             given[key] = entry
@@ -98,7 +102,26 @@ def check_settings(entries: Iterable[Entry], file: str | None, faults: list[Faul
     text = {key: str(entry.value).strip() for key, entry in given.items() if entry.value is not None}
     scope = check_scope(given["scope"], faults) if text.get("scope") else None
     start = _start(given["start"], faults) if text.get("start") else None
-    return Settings(times["horizon"], times["period"], text.get("name", ""), scope, text.get("notes", ""), start)
+    name, notes = text.get("name", ""), text.get("notes", "")
+    return Settings(times["horizon"], times["period"], name, scope, notes, start, columns)
+
+
+def _column_pairs(entry: Entry, faults: list[Fault]) -> list[tuple[str, str]]:
+    """Our names with the user's headers, from a TOML table, or from text such as `weight=Gewicht` in a sheet."""
+    if isinstance(entry.value, str) and "=" in entry.value:
+        ours, _, theirs = entry.value.partition("=")
+        return [(ours.strip(), theirs)]
+    table = entry.value if isinstance(entry.value, dict) else {"": None}
+    pairs = [
+        (ours, each) for ours, theirs in table.items() for each in (theirs if isinstance(theirs, list) else [theirs])
+    ]
+    if misplaced := [ours for ours in table if ours in SETTINGS and ours not in ("start", "scope")]:
+        faults.append(entry.fault(f"holds the key '{misplaced[0]}'", "Put [columns] after all the other keys."))
+    elif not all(isinstance(theirs, str) for _, theirs in pairs):
+        faults.append(entry.fault("must give your headers for our columns", 'Write it like weight = "Gewicht".'))
+    else:
+        return pairs
+    return []
 
 
 def _start(entry: Entry, faults: list[Fault]) -> datetime.datetime | None:

@@ -18,6 +18,7 @@ from emissions.tables.grid import PLACEHOLDERS, Broken, Measured, listed_cells
 from emissions.tables.headers import CLOCK_HEADER, Match
 from emissions.tables.spec import Column
 from emissions.tables.texts import trimmed
+from emissions.tables.times import spelt_out
 from emissions.units import compatible
 from emissions.units.boundary import floats, is_number, is_quantity
 from emissions.units.conversion import Converter, converter, converter_between, needed, plain_unit
@@ -207,10 +208,11 @@ def _with_dates(cells: Sequence[Any], match: Match) -> Amounts | None:
 
 
 def read_amounts(cells: Sequence[Any] | np.ndarray | Measured, match: Match) -> Amounts:
-    """The numbers in a column. Raises Unreadable if the unit of a whole pint-pandas column is bad."""
+    """The numbers in a column. Raises Unreadable if the whole column is at fault."""
     if isinstance(cells, Measured):
         unit = cells.unit if isinstance(cells.unit, str) else unit_of(cells.unit)
         return _amounts(cells.value.copy(), units=[unit])
+    cells = spelt_out(cells, match.column, match.unit)
     if isinstance(cells, np.ndarray):
         amounts = _amounts(cells.astype(float))
     else:

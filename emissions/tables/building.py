@@ -17,10 +17,11 @@ from emissions.errors import Fault, other_rows, printable
 from emissions.tables import limits
 from emissions.tables.amounts import Amounts, apply_units, check_range, give_units, read_amounts, settle_marks, spelling
 from emissions.tables.calendar import cycle_start
+from emissions.tables.clock import split_day
 from emissions.tables.dates import Dates, settle_dates
 from emissions.tables.grid import Grid, Measured
 from emissions.tables.headers import Match, Matcher, takes
-from emissions.tables.joining import joined_cells, to_end_of_day
+from emissions.tables.joining import join_columns
 from emissions.tables.looks import CALENDAR, Holds, Look
 from emissions.tables.matching import Matched, match_columns
 from emissions.tables.record import ColumnRead, LeftOut, Reading
@@ -81,8 +82,7 @@ class _Builder:
         self.faults, self.notes = [*grid.faults, *matched.faults], matched.notes
         self.warnings = matched.warnings if matched.matches else []
         self.verbatim = _verbatim(grid) if spec.verbatim else {}
-        joined = {match.position: joined_cells(grid, match) for match in self.matches if match.joined}
-        self.grid = replace(grid, cells=lambda at: joined.get(at) or grid.cells(at))
+        self.grid = replace(grid, cells=lambda at: matched.joined.get(at) or grid.cells(at))
         self.cells = lru_cache(maxsize=1)(self.grid.cells)
         self.read: dict[str, _Read] = {}
         self.columns: dict[int, ColumnRead] = {}
@@ -216,10 +216,20 @@ class _Builder:
             values = results.setdefault(column.units[0], np.full(len(filled), np.nan))
             cells = self.cells(match.position) if len(amounts.units) > 1 else []
             form = form_of(cells, amounts.dates, match.unit)
-            amounts.errors |= place_times(values, cells, amounts.dates, column, self.start, elapsed_s)
+            amounts.errors |= place_times(
+                values,
+                cells,
+                amounts.dates,
+                column,
+                self.start,
+                elapsed_s,
+                latest=column.day_end,
+                where=(self.label, match.written),
+            )
             filled |= ~np.isnan(values)
             if column.day_end:
-                weekly = to_end_of_day(values, self.cells(match.position), amounts.dates, self.start)
+                texts = ((at, cell.strip()) for at, cell in enumerate(cells) if isinstance(cell, str))
+                weekly = [at for at, text in texts if split_day(text)[0] is not None]
         written = [amounts.units[0] or match.unit, *amounts.units[1:]]
         if match.beside is not None:
             written = [written[at] for at in pd.unique(amounts.unit_at[filled])]
@@ -396,7 +406,7 @@ def _verbatim(grid: Grid) -> dict[str, np.ndarray]:
 
 def _zones(columns: list[Dates]) -> str | None:
     """The time zones that dates were written in: by name, or else as offsets from UTC."""
-    names = {str(zone) for dates in columns for zone in dates.zones}
+    names = {str(zone.rules) for dates in columns for zone in dates.zones}
     offsets = {offset for dates in columns if not dates.zones for offset in pd.Series(dates.offset).dropna().unique()}
     names |= {str(datetime.timezone(datetime.timedelta(seconds=offset))) for offset in offsets}
     return ", ".join(sorted(names)) or None
@@ -450,9 +460,9 @@ def build(
         account_for_unread(matched, matcher, in_use)
         return _Builder(matched, spec, start, in_use).build(origin)
 
-    table = built(matched := match_columns(grid, matcher, label))
+    table = built(matched := join_columns(match_columns(grid, matcher, label)))
     if spec.incomplete and spec.incomplete(table.frame):
-        foreign = match_columns(grid, matcher, label, foreign=True)
+        foreign = join_columns(match_columns(grid, matcher, label, foreign=True))
         return table if foreign.matches == matched.matches else built(foreign)
     return table
 

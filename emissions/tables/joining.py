@@ -1,68 +1,56 @@
-"""The cells of a column that the user's table spreads over several: a date and a time, or one column for each day."""
+"""Columns that complete another: the dates of its times, its units or currencies, or the other days of the week."""
 
 from __future__ import annotations
 
-import datetime
-import re
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from emissions.tables.calendar import DAY_H, hours_since
-from emissions.tables.clock import day_names, names_day, weekdays
-from emissions.tables.dates import DAY_S, Dates, read_dates
-from emissions.tables.grid import Broken, Grid, Measured, listed_cells
-from emissions.tables.headers import Match, key
+from emissions.errors import Fault
+from emissions.tables.clock import day_names, weekdays
+from emissions.tables.grid import Broken, Grid
+from emissions.tables.headers import Match, key, split_header, takes, unit_in
+from emissions.tables.looks import Holds
+from emissions.tables.matching import Matched, differ, is_date_of
+from emissions.tables.renaming import options
 from emissions.tables.spec import Column
 from emissions.tables.texts import read_texts
 from emissions.tables.times import on_dates
 from emissions.units.numerals import Unreadable
 
 
-def joined_cells(grid: Grid, match: Match) -> list[Any]:
-    """A cell for each row. One that cannot be put together is Broken."""
-    return _days(grid, match) if match.column.kind == "days" else _moments(grid, match)
+def join_columns(found: Matched) -> Matched:
+    """`found`, with the columns that complete its matches no longer among the unread ones."""
+    for at, match in enumerate(found.matches):
+        if match.column.kind == "days" and match.joined:
+            found.joined[match.position] = _days(found.grid, match)
+        elif match.column.dated:
+            found.matches[at] = _with_dates(found, match)
+    for date in dict.fromkeys(position for match in found.matches for position in match.joined):
+        if header := found.unread.pop(date, None):
+            found.notes.append(Fault(f"read '{header}' as the date of the times", found.label))
+    _join_units(found)
+    return found
 
 
-def _texts(grid: Grid, position: int) -> np.ndarray:
-    return read_texts(grid.cells(position), Column("", "text"), grid.saved_as_text)[0]
-
-
-def _moments(grid: Grid, match: Match) -> list[Any]:
-    (date,) = match.joined
-    days, times, header = _texts(grid, date), grid.cells(match.position), grid.header[date].strip()
-    both = on_dates(grid.cells(date), times, hourly=key(match.written).startswith("hour"))
-    if both is None:
-        timed = _texts(grid, match.position)
-        read = read_dates(list(days))
-        problems = {} if read is None else read.errors
-        no_date = Unreadable("cannot be read with its date", "Write dates like 2025-03-31, and times like 06:00.")
-        both = []
-        for at, (day, time) in enumerate(zip(days, timed, strict=True)):
-            cell = time and _one_moment(day, times, at)
-            error = problems.get(at, no_date)
-            both.append(
-                Broken(f"{day} {time}".strip(), f"{error.message} in '{header}'", error.remedy or "")
-                if cell is None
-                else cell
-            )
-    if match.column.kind == "moment" or key(header) == "date":
-        return both
-    untimed = f"is empty, though '{header}' is not", "Give the time too."
-    alone = (day if match.column.day_end or not day else Broken("", *untimed) for day in days)
-    return [cell or day for cell, day in zip(both, alone, strict=True)]
-
-
-def _one_moment(day: str, times: Any, at: int) -> str | None:
-    """One row's time with its date or its weekday, or None."""
-    time = (times.value if isinstance(times, Measured) else listed_cells(times))[at]
-    try:
-        (weekday,) = weekdays(day) if day[:1].isalpha() else ()
-    except (Unreadable, ValueError):
-        return next(iter(on_dates([day], [time]) or ()), None)
-    monday = on_dates(["2024-01-01"], [time])
-    return monday[0].replace("2024-01-01", day_names([weekday])) if monday else None
+def _with_dates(found: Matched, match: Match) -> Match:
+    """Give times of day their dates: their own, as 'End date' is for 'End time', or else those of 'Date'."""
+    dates = [position for position, text in found.unread.items() if is_date_of(text, match.written)]
+    shared = [position for position in dates if key(split_header(found.unread[position])[0]) == "date"]
+    own = [*match.joined, *(position for position in dates if position not in shared)]
+    for date in [*own, *(shared if found.exported else ())][:1]:
+        days, header = found.grid.cells(date), found.grid.header[date].strip()
+        hourly, whole_day = key(match.written).startswith("hour"), bool(own) and match.column.day_end
+        cells = on_dates(days, found.grid.cells(match.position), hourly=hourly, whole_day=whole_day)
+        if cells is not None:
+            if own and match.column.kind == "time":
+                untimed = Broken("", f"is empty, though '{header}' is not", "Give the time too.")
+                dated = read_texts(days, Column(header, "text"), False)[0] != ""
+                cells = [cell or (untimed if day else "") for cell, day in zip(cells, dated, strict=True)]
+            found.joined[match.position] = cells
+            return replace(match, joined=(date,))
+        if match.joined:
+            found.faults.append(found.about(match.written, f"holds no times of day to put after '{header}'"))
+    return match
 
 
 def _days(grid: Grid, match: Match) -> list[Any]:
@@ -86,14 +74,35 @@ def _days(grid: Grid, match: Match) -> list[Any]:
     return cells
 
 
-def to_end_of_day(values: np.ndarray, cells: Any, dates: Dates | None, start: datetime.datetime | None) -> list[int]:
-    """Move the hours of each date or weekday that has no time to the end of its day. Returns where weekdays are."""
-    if isinstance(cells, Measured | np.ndarray):
-        return []
-    texts = read_texts(cells, Column("", "text"), False)[0]
-    weekly = [at for at, text in enumerate(texts) if names_day(text)]
-    values[[at for at in weekly if not re.search(r"\d", texts[at])]] += DAY_H
-    if dates is not None and start is not None:
-        whole = dates.found & (dates.clock % DAY_S == 0) & np.array([":" not in text for text in texts], dtype=bool)
-        values[whole] = hours_since(start, replace(dates, clock=dates.clock + DAY_S, errors={}))[whole]
-    return weekly
+def _join_units(found: Matched) -> None:
+    """Give each amount the nearest column of its units or currencies, if it has one.
+
+    A currency holds for every price. Any other unit holds for the column on its left, or else for one with no unit.
+    """
+    holders = [position for position in found.unread if found.look(position).holds == Holds.UNITS]
+
+    def suits(column: Column, position: int) -> bool:
+        return any(takes(column, text) for text in found.look(position).texts)
+
+    amounts = {match.position: match for match in found.matches if match.column.kind == "quantity"}
+    used = set()
+    for at, match in enumerate(found.matches):
+        if match.position not in amounts:
+            continue
+        own = match.unit if unit_in(match.written) else None
+        near = [position for position in holders if suits(match.column, position)]
+        if not match.column.money:
+            claimed = {p for p in near if p - 1 in amounts and suits(amounts[p - 1].column, p)}
+            near = [p for p in near if p - 1 == match.position or not (own or p in claimed)]
+            near = [p for p in near if not own or all(takes(match.column, text) for text in found.look(p).texts)]
+        if near:
+            position = min(near, key=lambda position: abs(position - match.position - 0.5))
+            found.matches[at] = replace(match, beside=position)
+            used.add(position)
+            holder = found.unread[position]
+            found.notes.append(Fault(f"read '{holder}' as the unit of '{match.written}'", found.label))
+            if other := next((text for text in found.look(position).texts if own and differ(text, own)), None):
+                message = f"is read in {other} where '{holder}' says so, though its header says {own}"
+                found.warnings.append(found.about(match.written, message, options(None, holder)))
+    for position in used:
+        del found.unread[position]

@@ -48,7 +48,8 @@ _MONTH_NAME = r"(?:jan|feb|f[eé]v|m[aä]r|a[pbv]r|ma[iyj]|ju[nli]|aug|ao[uû]|s
 _DATE = re.compile(
     rf"(?:[^\W\d]+\.?,? )?(?:20\d\d[-/.年] ?{_MONTH}[-/.月] ?{_DAY}|20[2-4]\d[01]\d[0-3]\d$|20\d\d-?W[0-5]\d"
     rf"|{_DAY}(?P<mark>[-/.]) ?{_DAY}(?P=mark) ?(?:20)?\d\d|{_DAY}\. ?{_MONTH}\.|[0-3]\d/[0-3]\d$"
-    rf"|{_DAY}\.?(?: de)?[- ][^\W\d]{{3,12}}\.?,?(?: de)?[- ]20\d\d|{_DAY}(?:st|nd|rd|th|\.)?[- ]?{_MONTH_NAME}(?! ?[^\W\d])"
+    rf"|{_DAY}\.?(?: de)?[- ][^\W\d]{{3,12}}\.?,?(?: de)?[- ]20\d\d"
+    rf"|{_DAY}(?:st|nd|rd|th|\.)?[- ]?{_MONTH_NAME}(?! ?[^\W\d])"
     rf"|{_MONTH_NAME} {_DAY}(?:st|nd|rd|th)?|4[4-9]\d{{3}}[.,]\d{{4,}}$)(?!\d|[-/]\d{{3}})",
     re.IGNORECASE,
 )
@@ -102,8 +103,8 @@ def _judge(text: str) -> tuple[Holds, str | None]:
         return Holds.WEEKDAYS, None
     if (number := _NUMBER.fullmatch(text)) and (not (unit := f"{number[1] or ''}{number[2]}".strip()) or is_unit(unit)):
         return Holds.NUMBERS, unit or None
-    unit = text not in _REGIONS and (is_unit(text) or text.lower().startswith("per "))
-    return Holds.UNITS if unit else Holds.TEXT, None
+    measure = text not in _REGIONS and (is_unit(text) or text.lower().startswith("per "))
+    return Holds.UNITS if measure else Holds.TEXT, None
 
 
 def look_of(cells: Any) -> Look:

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from emissions.errors import Fault
 from emissions.tables.grid import Grid, Measured
-from emissions.tables.headers import Match, Matcher, key, split_header, takes, terms_of, unit_in
+from emissions.tables.headers import Match, Matcher, key, split_header, terms_of, unit_in
 from emissions.tables.looks import CALENDAR, Holds, Look, look_of
 from emissions.tables.renaming import options
-from emissions.tables.spec import Column
 from emissions.units import compatible, convert
 from emissions.units.tallies import fits, split_currency
 
@@ -22,8 +22,8 @@ from emissions.units.tallies import fits, split_currency
 class Matched:
     """Our columns in a table, the headers of the rest by position, and what to tell the user.
 
-    `settled` are the names of the columns that the user has chosen, or has said that the table lacks. `exported`
-    says that the table has headers other than ours, so that it was not written for us.
+    `joined` has the cells of those that are made of several columns. `settled` are the names of the columns that the
+    user has chosen, or has said that the table lacks. `exported` says that the table was not written for us.
     """
 
     grid: Grid
@@ -31,6 +31,7 @@ class Matched:
     look: Callable[[int], Look]
     matches: list[Match] = field(default_factory=list)
     unread: dict[int, str] = field(default_factory=dict)
+    joined: dict[int, list[Any]] = field(default_factory=dict)
     settled: set[str] = field(default_factory=set)
     exported: bool = False
     faults: list[Fault] = field(default_factory=list)
@@ -78,8 +79,6 @@ def match_columns(grid: Grid, matcher: Matcher, label: str, *, foreign: bool = F
     found.exported = foreign or (found.exported and bool(named or guessed))
     if taken := named + guessed:
         found.notes.append(Fault("read " + ", ".join(f"'{m.written}' as {m.column.name}" for m in taken), label))
-    _join_dates(found)
-    _join_units(found)
     return found
 
 
@@ -151,7 +150,7 @@ def _by_usual_names(found: Matched, matcher: Matcher) -> list[Match]:
         taken.append(best)
         for other in others:
             column = best.column
-            if not column.binds or (column.dated and _is_date_of(other.written, best.written)):
+            if not column.binds or (column.dated and is_date_of(other.written, best.written)):
                 continue
             del found.unread[other.position]
             if _same(found.grid, best, other):
@@ -185,59 +184,10 @@ def _same(grid: Grid, first: Match, second: Match) -> bool:
     cells = [grid.cells(match.position) for match in (first, second)]
     if first.unit != second.unit or any(isinstance(each, Measured) for each in cells):
         return False
-    return len(grid.rows) > 0 and list(map(str, cells[0])) == list(map(str, cells[1]))
+    return len(grid.rows) > 0 and np.array_equal(*(np.array(each, dtype=object) for each in cells))
 
 
-def _is_date_of(date: str, time: str) -> bool:
+def is_date_of(date: str, time: str) -> bool:
     """Whether two headers are such as 'Pickup date' and 'Pickup time'."""
     date, time = (key(split_header(text)[0]) for text in (date, time))
     return date in ("date", time.removesuffix("time") + "date", time.removesuffix("time") + "day")
-
-
-def _join_dates(found: Matched) -> None:
-    """Give each column of times of day its dates: its own, as 'End date' is for 'End time', or else 'Date'."""
-    for at, match in enumerate(found.matches):
-        dates = [p for p, text in found.unread.items() if match.column.dated and _is_date_of(text, match.written)]
-        dates.sort(key=lambda position: key(split_header(found.unread[position])[0]) == "date")
-        shared = dates and key(split_header(found.unread[dates[0]])[0]) == "date"
-        if dates and not match.joined and (found.exported or not shared):
-            look = found.look(match.position)
-            hourly = look.holds == Holds.NUMBERS and key(match.written).startswith("hour")
-            if hourly or look.holds == Holds.NOTHING or (look.holds == Holds.TIMES and look.texts[0][0].isdigit()):
-                found.matches[at] = replace(match, joined=(dates[0],))
-    for position in {position for match in found.matches if match.column.dated for position in match.joined}:
-        found.unread.pop(position, None)
-
-
-def _join_units(found: Matched) -> None:
-    """Give each amount the nearest column of its units or currencies, if it has one.
-
-    A currency holds for every price. Any other unit holds for the column on its left, or else for one with no unit.
-    """
-    holders = [position for position in found.unread if found.look(position).holds == Holds.UNITS]
-
-    def suits(column: Column, position: int) -> bool:
-        return any(takes(column, text) for text in found.look(position).texts)
-
-    amounts = {match.position: match for match in found.matches if match.column.kind == "quantity"}
-    used = set()
-    for at, match in enumerate(found.matches):
-        if match.position not in amounts:
-            continue
-        own = match.unit if unit_in(match.written) else None
-        near = [position for position in holders if suits(match.column, position)]
-        if not match.column.money:
-            claimed = {p for p in near if p - 1 in amounts and suits(amounts[p - 1].column, p)}
-            near = [p for p in near if p - 1 == match.position or not (own or p in claimed)]
-            near = [p for p in near if not own or all(takes(match.column, text) for text in found.look(p).texts)]
-        if near:
-            position = min(near, key=lambda position: abs(position - match.position - 0.5))
-            found.matches[at] = replace(match, beside=position)
-            used.add(position)
-            holder = found.unread[position]
-            found.notes.append(Fault(f"read '{holder}' as the unit of '{match.written}'", found.label))
-            if other := next((text for text in found.look(position).texts if own and differ(text, own)), None):
-                message = f"is read in {other} where '{holder}' says so, though its header says {own}"
-                found.warnings.append(found.about(match.written, message, options(None, holder)))
-    for position in used:
-        del found.unread[position]

@@ -70,7 +70,7 @@ def _open(requests: list[_Request], faults: list[Fault]) -> dict[Path, _Content]
 
 def _grid(request: _Request, content: _Content | None, matcher: Matcher) -> tuple[Grid, Reading]:
     """The cells of a table, and where they were found."""
-    origin = Reading(request.spec.name, request.path and request.path.name)
+    origin = Reading(request.spec.name, request.path.name if request.path else None)
     if isinstance(content, Book):
         sheet = content.find(request.sheet, request.spec.name, matcher)
         return content.grid(sheet, matcher, request.label), replace(origin, sheet=sheet)

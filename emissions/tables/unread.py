@@ -144,14 +144,14 @@ def _quantity_doubt(
 
 def _unit(text: str, look: Look) -> str | None:
     """The unit of a column. 'CO2 (kg)' is no weight."""
-    unit = look.unit or unit_in(text)
+    unit = look.unit or unit_in(text) or next(iter(re.findall("°[CF]", text)), None)
     emitted = re.search(r"co[2₂]|ghg|emission", text, re.IGNORECASE) and unit and not gas_of(unit)
     return f"CO2 {unit}" if emitted and unit and compatible(unit, "kg") else unit
 
 
 def _is_identifier(text: str, look: Look) -> bool:
     """Whether a column holds such numbers as those of orders, and postcodes."""
-    if look.unit or unit_in(text) or not all(re.fullmatch(r"[\d +/-]+", cell) for cell in look.texts):
+    if _unit(text, look) or not all(re.fullmatch(r"[\d +/-]+", cell) for cell in look.texts):
         return False
     if look.holds != Holds.NUMBERS and not all(map(str.isdigit, look.texts)):
         return False
