@@ -49,7 +49,7 @@ def trips(tmp_path):
         (tmp_path / "trips.log").write_text("\n".join(lines), encoding="utf-8")
         faults = []
         with column_names(columns):
-            log = read_trips(tmp_path / "trips.log", faults)
+            log = read_trips(tmp_path / "trips.log", faults)[0]
             if faults:
                 raise InputError(faults)
         return log
@@ -286,7 +286,7 @@ def test_a_column_named_twice_is_refused_and_a_sum_is_read(cli, tmp_path):
     assert done.returncode == 2
     assert '--column "consumption=Tractor (l) + Reefer (l)"' in done.stderr
     with column_names({"consumption": "Tractor (l) + Reefer (l)"}):
-        assert read_trips(path, [])["consumption [l]"].tolist() == [136, 72]
+        assert read_trips(path, [])[0]["consumption [l]"].tolist() == [136, 72]
 
 
 def test_the_load_may_be_the_gross_weight_less_the_tare(trips):
