@@ -69,14 +69,16 @@ def as_trips(log: pd.DataFrame, names: Sequence[np.ndarray], unread: Sequence[np
 
 
 def numbered(*columns: np.ndarray) -> np.ndarray:
-    """A number for each distinct row of these columns."""
-    codes = np.zeros(len(columns[0]), dtype=np.int64)
+    """A number for each distinct row of these columns, from 0 in order of appearance."""
+    codes, size = np.zeros(len(columns[0]), dtype=np.int64), 1
     for column in columns:
+        if (column == column[0]).all():
+            continue
         own, distinct = pd.factorize(column, use_na_sentinel=False)
-        codes = codes * len(distinct) + own
-        if codes.max(initial=0) >= 2**31:
-            codes = pd.factorize(codes)[0]
-    return codes
+        if size * len(distinct) >= 2**62:
+            codes, size = pd.factorize(codes)[0], len(codes)
+        codes, size = codes * len(distinct) + own, size * len(distinct)
+    return pd.factorize(codes)[0]
 
 
 def _tells_the_day(texts: np.ndarray) -> bool:
@@ -92,7 +94,7 @@ def _without_times(texts: np.ndarray) -> np.ndarray:
 
 def first_alike(*columns: np.ndarray) -> np.ndarray:
     """For each row, the position of the first that is equal in all these columns."""
-    codes = pd.factorize(numbered(*columns))[0]
+    codes = numbered(*columns)
     return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))[codes]
 
 
@@ -161,12 +163,14 @@ def _beyond_chance(fuel: np.ndarray, group: np.ndarray) -> bool:
 def _copies(trips: Trips) -> tuple[np.ndarray, np.ndarray]:
     """Rows that are the same in every cell."""
     alike = numbered(*trips[:-1])
-    first = first_alike(alike, trips.fuel)
-    found = np.flatnonzero((first != np.arange(len(first))) & (trips.fuel != 0))
-    if found.size and not _beyond_chance(trips.fuel, alike):
-        block = np.cumsum(np.append(True, (np.diff(found) != 1) | (np.diff(first[found]) != 1)))
-        found = found[np.bincount(block)[block] >= SHORTEST_COPIED_BLOCK]
-    return found, first[found]
+    rows = np.flatnonzero((np.bincount(alike)[alike] > 1) & (trips.fuel != 0))
+    first = rows[first_alike(alike[rows], trips.fuel[rows])] if rows.size else rows
+    found, first = rows[first != rows], first[first != rows]
+    if found.size and not _beyond_chance(trips.fuel[rows], alike[rows]):
+        block = np.cumsum(np.append(True, (np.diff(found) != 1) | (np.diff(first) != 1)))
+        copied = np.bincount(block)[block] >= SHORTEST_COPIED_BLOCK
+        return found[copied], first[copied]
+    return found, first
 
 
 def _orders(trips: Trips) -> tuple[np.ndarray, np.ndarray]:
@@ -180,7 +184,7 @@ def _orders(trips: Trips) -> tuple[np.ndarray, np.ndarray]:
             group = numbered(trips.vehicle, trips.when, shared)
         else:
             group = np.cumsum(np.append(True, (np.diff(trips.vehicle) != 0) | (np.diff(shared) != 0)))
-        rows = np.flatnonzero(np.bincount(group := pd.factorize(group)[0])[group] > 1)
+        rows = np.flatnonzero(np.bincount(group)[group] > 1)
         later, earlier = (rows[side] for side in _neighbours(group[rows], trips.fuel[rows]))
         differs = [column[later] != column[earlier] for column in (trips.load, trips.start, trips.end)]
         differs.append(

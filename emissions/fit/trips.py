@@ -73,7 +73,8 @@ def fit_trips(
     given.check()
 
     assert arrays
-    group, links = _by_link(log, numbered(log["fleet"].to_numpy(), arrays.start, arrays.end))
+    group = numbered(*([] if as_fleet else [arrays.vehicle]), arrays.start, arrays.end)
+    links = _links(log, group)
     consumption, units = amounts(log, "consumption")
     first = np.unique(group, return_index=True)[1]
     fleet = pd.factorize(links["fleet"])[0]
@@ -108,11 +109,10 @@ def fit_trips(
     return Fit(table, log.rename_axis("row"), sources, tuple(found))
 
 
-def _by_link(log: pd.DataFrame, link: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
-    """Each trip's link as a number from 0, and the links in order of appearance."""
-    group = pd.factorize(link)[0]
+def _links(log: pd.DataFrame, group: np.ndarray) -> pd.DataFrame:
+    """The links in order of appearance. `group` is each trip's link as a number."""
     links = log[KEY].iloc[np.flatnonzero(np.diff(np.maximum.accumulate(group), prepend=-1))].reset_index(drop=True)
-    return group, links.join(log[["duration [h]", "distance [km]"]].groupby(group).median())
+    return links.join(log[["duration [h]", "distance [km]"]].groupby(group).median())
 
 
 def _settings(
