@@ -12,11 +12,13 @@ if TYPE_CHECKING:
     from emissions import plots
     from emissions.carbon import CarbonPrice, carbon_price, co2_equivalent, warming_potential
     from emissions.costs import CostTable, cost_table
+    from emissions.distances import Distance, distance
     from emissions.energy import Energy, steady_energy, trace_energy
     from emissions.errors import Fault, GreenfreightError, GreenfreightWarning, InputError
     from emissions.fit import Fit, Line, fit_trips, fit_two_points
     from emissions.footprint import Footprint, trip_footprint
     from emissions.library import Factor, Factors
+    from emissions.places import Place, find_place
     from emissions.presets import Curve, Intensity, preset
     from emissions.traces import Trace, read_trace
     from emissions.units import quantity
@@ -26,6 +28,7 @@ __all__ = [
     "CarbonPrice",
     "CostTable",
     "Curve",
+    "Distance",
     "Energy",
     "Factor",
     "Factors",
@@ -37,11 +40,14 @@ __all__ = [
     "InputError",
     "Intensity",
     "Line",
+    "Place",
     "Trace",
     "Vehicle",
     "carbon_price",
     "co2_equivalent",
     "cost_table",
+    "distance",
+    "find_place",
     "fit_trips",
     "fit_two_points",
     "plots",
@@ -57,11 +63,13 @@ __all__ = [
 _MODULES = {
     "carbon": ("CarbonPrice", "carbon_price", "co2_equivalent", "warming_potential"),
     "costs": ("CostTable", "cost_table"),
+    "distances": ("Distance", "distance"),
     "energy": ("Energy", "steady_energy", "trace_energy"),
     "errors": ("Fault", "GreenfreightError", "GreenfreightWarning", "InputError"),
     "fit": ("Fit", "Line", "fit_trips", "fit_two_points"),
     "footprint": ("Footprint", "trip_footprint"),
     "library": ("Factor", "Factors"),
+    "places": ("Place", "find_place"),
     "presets": ("Curve", "Intensity", "preset"),
     "traces": ("Trace", "read_trace"),
     "units": ("quantity",),
