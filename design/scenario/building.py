@@ -20,13 +20,13 @@ from design.scenario.calendars import counted_from_start, on_their_days
 from design.scenario.checks import cross_faults, missing_vehicles, oversized
 from design.scenario.names import resolve_names
 from design.scenario.prices import Tallies, idle_prices, settle_tallies
-from design.scenario.restoring import restore_blanks
 from design.scenario.rows import Tables, add_new
 from design.scenario.schema import TABLES
 from design.scenario.settings import Entry, Settings, check_scope, check_settings
 from design.scenario.sources import Source, account_for_parts
 from design.scenario.traces import relocated, trace_paths, write_files
 from emissions.costs import CostTable, price_links
+from emissions.costs.computed import MARK, unfilled_fleets, unfilled_links, with_marks_of
 from emissions.errors import Fault, GreenfreightWarning, InputError
 from emissions.library import Factors, within_cycle
 from emissions.tables import empty_table, read_table, read_tables
@@ -78,11 +78,11 @@ def assemble(
     read = read_tables({name: (place, TABLES[name]) for name, place in places.items()}, faults, start=settings.start)
     start = next((table.attrs["start"] for table in read.values()), settings.start)
     tables |= read
-    for name in ("fleets", "links"):
+    for name, keys in (("fleets", ["fleet"]), ("links", ["fleet", "from", "to"])):
         if name in tables and not len(tables[name]) and not _at_fault(tables[name], faults):
             faults.append(Fault(f"there are no {name}", tables[name].attrs["file"], remedy="Add at least one row."))
-        if base and frames.get(name) is not None and name in tables:
-            restore_blanks(name, tables[name], earlier.stated[name], getattr(base[1], name))
+        if base and name in read and _has_lost_marks(read[name], earlier.stated[name]):
+            tables[name] = with_marks_of(read[name], getattr(base[1], name), keys)
 
     extra: list[Any] = [] if factors is None else list(factors) if isinstance(factors, list | tuple) else [factors]
     own = [*earlier.factors, *([tables.pop("factors")] if "factors" in tables else [])]
@@ -92,6 +92,8 @@ def assemble(
     settings = dataclasses.replace(settings, start=start)
     own = own if math.isnan(settings.horizon_h) else [within_cycle(table, settings.horizon_h) for table in own]
     tables |= {name: _empty(name, source) for name in TABLES if name not in tables and name != "factors"}
+    tables["fleets"] = unfilled_fleets(tables["fleets"])
+    tables["links"] = unfilled_links(tables["links"], tables["fleets"])
 
     traces = trace_paths(tables["links"], earlier.folder, earlier.traces)
     used = [*traces.values(), *(Path(given).absolute() for given in [*extra, *frames.values()] if _is_path(given))]
@@ -108,14 +110,14 @@ def assemble(
     add_new(faults, pricing[len(faults) :])
     add_new(
         faults,
-        oversized(tables if faults or costs is None else tables | {"links": costs.links}, settings.period_h),
+        oversized(tables if faults or costs is None else tables | {"links": costs._links}, settings.period_h),
     )
     if tallies.currency and costs is not None and costs_in is None and not faults:
-        faults += idle_prices(tables, costs.links)
+        faults += idle_prices(tables, costs._links)
     if faults or costs is None:
         raise InputError(_in_order(faults, tables))
 
-    advise(stated, tables, costs.links, settings)
+    advise(stated, tables, costs._links, settings)
     kept = {name: data for name, data in earlier.traces.items() if name in set(tables["links"]["trace"])}
     kept |= {name: path.read_bytes() for name, path in traces.items() if path.is_file()}
     paths = tuple(dict.fromkeys([*earlier.paths, *source.paths, *used]))
@@ -132,6 +134,11 @@ def repriced(inputs: Inputs, scope: str | None = None, **tables: pd.DataFrame) -
     if faults or costs is None:
         raise InputError(faults)
     return costs
+
+
+def _has_lost_marks(table: pd.DataFrame, stated: pd.DataFrame) -> bool:
+    """Whether a table has the columns that were stated, as a copy would, but not the column `computed`."""
+    return MARK not in table.attrs["given"] and set(stated.attrs["given"]) - {MARK} <= set(table.attrs["given"])
 
 
 def _is_path(given: object) -> bool:

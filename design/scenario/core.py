@@ -19,18 +19,22 @@ from design.scenario.schema import REQUIRED_TABLES, TABLES
 from design.scenario.settings import Entry
 from design.scenario.sources import Source, locate
 from emissions.costs import CostTable
+from emissions.costs.copies import hands_out_copies
 from emissions.errors import Fault, InputError, did_you_mean
 
 _SETTING_ARGUMENTS = ("horizon", "period", "start", "name", "scope")
+_UNPRICED = ("demands", "services", "transfers", "restrictions", "terminals")
 
 
+@hands_out_copies("fleets", *_UNPRICED, links=lambda scenario: scenario.costs.links)
 @dataclass(frozen=True, eq=False, repr=False)
 class Scenario:
     """A checked and priced network with its freight. Make one with `load` or `Scenario.from_frames`.
 
     Each table has all its columns, with the unit in the header, and is indexed by the row numbers of its source.
     A row with `days` is there once for each day. Times are hours since the start, not yet rounded to periods, and a
-    `depart` is the window of one period. To change anything, use `replace`, which checks and prices again.
+    `depart` is the window of one period. Each table is a fresh copy: to change anything, pass it to `replace`, which
+    checks and prices again.
     """
 
     name: str
@@ -47,6 +51,16 @@ class Scenario:
     terminals: pd.DataFrame
     paths: tuple[Path, ...]
     _inputs: Inputs = field(kw_only=True)
+
+    def __post_init__(self) -> None:
+        """`dataclasses.replace` would change a part without the checks, the costs or the hash."""
+        remedy = "Use scenario.replace, which checks and prices again."
+        for name, made in _parts(self._inputs, self.costs).items():
+            given = vars(self)[name]
+            if given is not made and name not in ("name", "paths"):
+                made = self.costs.links if name == "links" else made
+                if not (made.equals(given) if isinstance(made, pd.DataFrame) else made == given):
+                    raise InputError(Fault("cannot be changed by itself", column=name, remedy=remedy))
 
     @classmethod
     def from_frames(
@@ -83,8 +97,8 @@ class Scenario:
     def replace(self, **changes: Any) -> Scenario:
         """A new scenario with some arguments of `from_frames` changed. `factors` adds to the present ones.
 
-        An edited copy of `links` or `fleets` may be passed back: the figures that were computed for it are computed
-        afresh, unless you changed them.
+        An edited copy of `links` or `fleets` may be passed back, here or to `from_frames`: the figures that its column
+        `computed` marks are computed afresh, unless you changed them.
         """
         known = (*_SETTING_ARGUMENTS, *TABLES)
         if unknown := [key for key in changes if key not in known]:
@@ -136,8 +150,9 @@ class Scenario:
         return identify(self._inputs, self.costs)
 
     def __repr__(self) -> str:
-        terminals = {*self.links["from"].tolist(), *self.links["to"].tolist()}
-        counts = {"terminal": terminals, "fleet": self.fleets, "link row": self.links, "demand": self.demands}
+        links = self.costs._links
+        terminals = {*links["from"].tolist(), *links["to"].tolist()}
+        counts = {"terminal": terminals, "fleet": self.fleets, "link row": links, "demand": self.demands}
         sizes = ", ".join(f"{len(items)} {noun}{'' if len(items) == 1 else 's'}" for noun, items in counts.items())
         name = f" {self.name!r}" if self.name else ""
         return f"<Scenario{name}: {sizes}; a cycle of {self.horizon_h:g} h in periods of {self.period_h:g} h>"
@@ -178,17 +193,19 @@ def load_costs(
 
 
 def _scenario(inputs: Inputs, costs: CostTable) -> Scenario:
+    return Scenario(**_parts(inputs, costs), _inputs=inputs)
+
+
+def _parts(inputs: Inputs, costs: CostTable) -> dict[str, Any]:
     settings = inputs.settings
-    plain = ("demands", "services", "transfers", "restrictions", "terminals")
-    return Scenario(
-        name=settings.name,
-        horizon_h=settings.horizon_h,
-        period_h=settings.period_h,
-        periods=round(settings.horizon_h / settings.period_h),
-        costs=costs,
-        fleets=costs.fleets,
-        links=costs.links,
-        paths=inputs.paths,
-        _inputs=inputs,
-        **{name: inputs.tables[name] for name in plain},
-    )
+    return {
+        "name": settings.name,
+        "horizon_h": settings.horizon_h,
+        "period_h": settings.period_h,
+        "periods": round(settings.horizon_h / settings.period_h),
+        "costs": costs,
+        "fleets": vars(costs)["fleets"],
+        "links": costs._links,
+        "paths": inputs.paths,
+        **{name: inputs.tables[name] for name in _UNPRICED},
+    }

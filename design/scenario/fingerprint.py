@@ -61,7 +61,7 @@ def identify(inputs: Inputs, costs: CostTable) -> tuple[str, tuple[str, ...]]:
 
 
 def _digest(inputs: Inputs, costs: CostTable) -> str:
-    tables = inputs.tables | {"fleets": costs.fleets, "links": costs.links}
+    tables = inputs.tables | {"fleets": costs.fleets, "links": costs._links}
     digest = hashlib.sha256(f"{inputs.settings.horizon_h:.12g} {inputs.settings.period_h:.12g}".encode())
     for name, header in _hashed(tables):
         cells = [_cell_text(value) for value in tables[name][header].tolist()]

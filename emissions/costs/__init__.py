@@ -8,6 +8,7 @@ from typing import Any
 
 from emissions.arguments import Arguments
 from emissions.costs.columns import FLEETS, LINKS, TERMINALS
+from emissions.costs.computed import unfilled_fleets, unfilled_links
 from emissions.costs.pricing import price_links
 from emissions.costs.table import MEASURES, CostTable
 from emissions.costs.timetable import as_windows
@@ -49,6 +50,8 @@ def cost_table(
     library = Factors(factors, scope=scope, faults=faults)
     sources = {"fleets": (fleets, FLEETS), "links": (links, LINKS)}
     frames = read_tables(sources | ({} if terminals is None else {"terminals": (terminals, TERMINALS)}), faults)
+    frames["fleets"] = unfilled_fleets(frames["fleets"])
+    frames["links"] = unfilled_links(frames["links"], frames["fleets"])
     if horizon_h and period_h and not faults:
         frames["links"] = as_windows(frames["links"], horizon_h, period_h, frames["links"].attrs["start"], faults)
     table = price_links(

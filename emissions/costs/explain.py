@@ -10,6 +10,7 @@ import pandas as pd
 from emissions import curves, physics
 from emissions.carbon import CarbonPrice
 from emissions.costs.columns import PARTS
+from emissions.costs.computed import COSTS
 from emissions.costs.fleets import KMH_PER_KNOT, Fleet
 from emissions.costs.moves import TERRAINS, Method, Moves
 from emissions.costs.rows import UNITS, column_name
@@ -265,6 +266,7 @@ def _in_emissions(
     if working.moves.method[row] != Method.GIVEN:
         factor, unit = used.factors[used.factor[row]], UNITS[used.unit[row]]
         yield from _factor(factor, unit)
+        yield from (("given", f"{cost} is the row's own") for cost in COSTS if not working.filled[cost][row])
         if factor.varies:
             yield from _by_departure(working, pieces, price)
             return
@@ -280,7 +282,7 @@ def _in_emissions(
             sums = _n(used.empty[row]) + rate, _n(used.load[row]) + rate
     for part, text in zip(PARTS, sums, strict=True):
         kg = link[f"{part}_cost"]
-        yield f"{part}_cost", f"{text}{_n(kg)} kg {label}"
+        yield f"{part}_cost", f"{text if working.filled[f'{part}_cost'][row] else ''}{_n(kg)} kg {label}"
         if price:
             yield "  money", f"{_n(kg)} kg × {price} = {kg * price.per_kg:,.2f} {price.currency}"
 

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from emissions import curves
 from emissions.costs.columns import PARTS
+from emissions.costs.computed import overwritten
 from emissions.costs.distances import estimate_distances
 from emissions.costs.fleets import Fleet
 from emissions.costs.rows import Rows, groups
@@ -90,10 +91,10 @@ def read_moves(
     method[named] = Method.TRACE
     detour = own_or_fleets(links.values("detour"), fleet_rows.values("detour"))
     distance, estimates = estimate_distances(links, np.where(named, np.nan, detour), terminals)
-    method[_has_both(links, "consumption", [links.amounts(f"{part}_consumption")[0] for part in PARTS])] = (
-        Method.CONSUMPTION
-    )
-    method[_has_both(links, "cost", [links.values(f"{part}_cost") for part in PARTS])] = Method.GIVEN
+    consumed = [links.amounts(f"{part}_consumption")[0] for part in PARTS]
+    method[_has_both(links, "consumption", consumed)] = Method.CONSUMPTION
+    costs = np.where(overwritten(links), np.nan, [links.values(f"{part}_cost") for part in PARTS])
+    method[_has_both(links, "cost", list(costs))] = Method.GIVEN
     method[~links.sound | ~np.array([*(each.sound for each in fleets), False])[fleet]] = Method.NONE
 
     duration, speed = links.values("duration"), links.values("speed")

@@ -10,6 +10,7 @@ import pandas as pd
 
 from emissions.costs import departures
 from emissions.costs.columns import CORE_LINK_COLUMNS, FITTED_COLUMNS, PARTS
+from emissions.costs.computed import COSTS, FILLED, MARK, blank, marks, overwritten
 from emissions.costs.consumption import Consumption, consumption
 from emissions.costs.departures import Windows
 from emissions.costs.distances import is_estimate
@@ -58,22 +59,24 @@ def price_links(
     )
     costs = np.stack([link_rows.values(f"{part}_cost") for part in PARTS])
     costs[:, computed] = np.nan
+    fitted, typed = np.zeros(len(links), dtype=bool), overwritten(link_rows)
     if in_emissions:
         _convert(link_rows, fleet_rows, fleet_list, moves, used, costs)
-        _check_fitted(link_rows, moves, used, costs)
+        fitted = _check_fitted(link_rows, moves, used, costs)
         windows = _by_departure(link_rows, moves, used, windows, horizon_h, period_h)
     if not faults:
         broken = computed & ~np.isfinite(costs.sum(axis=0) if in_emissions else np.nan_to_num(used.empty + used.load))
         link_rows.refuse(broken, "empty_cost", "cannot be computed: the figures are too large", "Check their units.")
 
-    scope, gas, given = _labels(link_rows, moves, used)
+    scope, gas, given = _labels(link_rows, moves, used, typed[0] | typed[1])
     in_use = [used.factors[code] for code in np.unique(used.factor[computed]) if code >= 0]
     everything = [*(Labelled(each.name, each.scope, each.gas) for each in in_use), *given]
+    ours = {name: blank(link_rows, name) for name in FILLED} | dict(zip(COSTS, computed & ~typed, strict=True))
+    # A fuel that the user named stays, although its preset's intensity stands in for it as the factor.
+    named = computed & ((moves.method != Method.INTENSITY) | ours["energy"])
     filled = {
         "fleet": _texts([each.name for each in fleet_list], moves.fleet, link_rows, "fleet"),
-        "energy": _texts(
-            [each.name for each in used.factors], np.where(computed, used.factor, -1), link_rows, "energy"
-        ),
+        "energy": _texts([each.name for each in used.factors], np.where(named, used.factor, -1), link_rows, "energy"),
         "duration": moves.duration_h,
         "distance": moves.distance_km,
         "distance_basis": _distance_basis(link_rows, moves),
@@ -83,15 +86,20 @@ def price_links(
         "scope": scope,
         "gas": gas,
     }
-    frame = _links_frame(link_rows, filled, windows)
+    frame = _links_frame(link_rows, filled, windows, typed)
+    kept_marks = np.where(computed, "", np.asarray(link_rows.series(MARK), dtype=object))
+    fitted &= kept_marks == ""
+    with_payloads = fleets.assign(**{fleet_rows.headers["payload"]: [each.payload_t for each in fleet_list]})
     table = CostTable(
         links=frame,
-        fleets=fleets.assign(**{fleet_rows.headers["payload"]: [each.payload_t for each in fleet_list]}),
+        fleets=with_payloads.assign(**{MARK: marks(with_payloads, {"payload": blank(fleet_rows, "payload")})}),
         scope=common(each.scope for each in everything),
         gas=common(each.gas for each in everything),
         factors=factor_table(in_use),
         pollutants=_pollutants(link_rows, moves, used, windows.source, frame.index),
-        _working=Working(link_rows.file, fleet_list, moves, used, windows.source, windows.rate),
+        _working=Working(
+            link_rows.file, fleet_list, moves, used, windows.source, windows.rate, ours, fitted, kept_marks
+        ),
     )
     if faults:
         return table
@@ -147,21 +155,22 @@ def _convert(
     links.caution(unused, "climb and speed do not change costs that come from a published intensity")
 
 
-def _check_fitted(links: Rows, moves: Moves, used: Consumption, costs: np.ndarray) -> None:
-    """Given costs are kept. Say so where the row's own consumption and factor would give others."""
-    fitted = (moves.method == Method.GIVEN) & (used.factor >= 0) & ~np.isnan(used.empty)
-    stale = np.zeros(len(links), dtype=bool)
-    for _, rows in groups(used.factor * len(UNITS) + used.unit, fitted):
+def _check_fitted(links: Rows, moves: Moves, used: Consumption, costs: np.ndarray) -> np.ndarray:
+    """The rows whose given costs are their consumption times their factor. Others keep theirs too, with a warning."""
+    measured = (moves.method == Method.GIVEN) & (used.factor >= 0) & ~np.isnan(used.empty)
+    stale, fitted = np.zeros((2, len(links)), dtype=bool)
+    for _, rows in groups(used.factor * len(UNITS) + used.unit, measured):
         with suppress(InputError):
             rate = used.factors[used.factor[rows[0]]].kg_per(UNITS[used.unit[rows[0]]])
-            stale[rows] = ~np.isclose(
-                costs[:, rows].sum(axis=0), (used.empty[rows] + used.load[rows]) * rate, rtol=0.01
-            )
+            expected = np.stack([used.empty[rows], used.load[rows]]) * rate
+            stale[rows] = ~np.isclose(costs[:, rows].sum(axis=0), expected.sum(axis=0), rtol=0.01)
+            fitted[rows] = np.isclose(costs[:, rows], expected, rtol=1e-4).all(axis=0)
     links.caution(
         stale,
         "the given costs are kept, though they are not the consumption times the factor now in use. "
         "Delete empty_cost and load_cost to have them computed.",
     )
+    return fitted
 
 
 def _by_departure(
@@ -191,7 +200,9 @@ def _by_departure(
     return departures.joined(pieces)
 
 
-def _labels(links: Rows, moves: Moves, used: Consumption) -> tuple[np.ndarray, np.ndarray, tuple[Labelled, ...]]:
+def _labels(
+    links: Rows, moves: Moves, used: Consumption, half_given: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, tuple[Labelled, ...]]:
     """The scope and gas of every row, and those of the given costs, each once."""
     labels = [*((factor.scope, factor.gas) for factor in used.factors), (UNSTATED, UNSTATED)]
     codes = np.where(used.factor < 0, len(used.factors), used.factor)
@@ -201,7 +212,8 @@ def _labels(links: Rows, moves: Moves, used: Consumption) -> tuple[np.ndarray, n
         links.faults.append(Fault("is in another gas than empty_cost", links.file, None, "load_cost"))
     (scope_codes, scopes), (gas_codes, gases) = links.coded("scope"), links.coded("gas")
     given = []
-    for _, rows in groups(scope_codes * len(gases) + gas_codes, moves.method == Method.GIVEN):
+    kinds = (scope_codes * len(gases) + gas_codes) * (len(labels) + 1) + np.where(half_given, codes + 1, 0)
+    for _, rows in groups(kinds, (moves.method == Method.GIVEN) | half_given):
         try:
             gas = read_gas(gases[gas_codes[rows[0]]], next(iter(in_units), None))
         except InputError as error:
@@ -209,8 +221,9 @@ def _labels(links: Rows, moves: Moves, used: Consumption) -> tuple[np.ndarray, n
             continue
         name = f"the costs given in {links.file or 'the links'}"
         given.append(Labelled(name, read_scope(scopes[scope_codes[rows[0]]]), gas))
+        both = given[-1][1:], labels[codes[rows[0]]] if half_given[rows[0]] else given[-1][1:]
         codes[rows] = len(labels)
-        labels.append(given[-1][1:])
+        labels.append((common(label[0] for label in both), common(label[1] for label in both)))
     by_row = np.array(labels, dtype=object)[codes]
     return by_row[:, 0], by_row[:, 1], tuple(given)
 
@@ -232,7 +245,7 @@ def _texts(texts: list[str], codes: np.ndarray, links: Rows, name: str) -> np.nd
     return column
 
 
-def _links_frame(links: Rows, filled: dict[str, np.ndarray], windows: Windows) -> pd.DataFrame:
+def _links_frame(links: Rows, filled: dict[str, np.ndarray], windows: Windows, typed: np.ndarray) -> pd.DataFrame:
     rows = slice(None) if len(windows.source) == len(links) else windows.source
     kept = {column.name for column in CORE_LINK_COLUMNS} | {c.name for c in FITTED_COLUMNS if links.has(c.name)}
     columns = {
@@ -242,8 +255,8 @@ def _links_frame(links: Rows, filled: dict[str, np.ndarray], windows: Windows) -
     }
     for name, values in (("depart_from", windows.from_h), ("depart_until", windows.until_h)):
         columns[links.headers[name]] = values
-    for part in PARTS:
-        columns[links.headers[f"{part}_cost"]] = filled[f"{part}_cost"][rows] * windows.rate
+    for cost, own in zip(COSTS, typed, strict=True):
+        columns[links.headers[cost]] = np.where(own[rows], links.values(cost)[rows], filled[cost][rows] * windows.rate)
     frame = pd.DataFrame(columns, index=links.frame.index[rows], copy=False)
     frame.attrs = dict(links.frame.attrs)
     return frame

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import html
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from emissions import carbon
 from emissions.costs.columns import PARTS
+from emissions.costs.computed import MARK, joined, marks
+from emissions.costs.copies import hands_out_copies
 from emissions.costs.distances import is_estimate
 from emissions.costs.explain import Explanation, explain_rows
 from emissions.costs.rows import Rows, column_name
@@ -29,6 +32,7 @@ def measure_unit(measure: str) -> str | None:
     return _UNITS[measure]
 
 
+@hands_out_copies("fleets", "factors", "pollutants", links=lambda table: table._marked_links)
 @dataclass(frozen=True, eq=False, repr=False)
 class CostTable:
     """The cost of each link: `empty_cost` for one empty vehicle, and `load_cost` for what a full payload adds.
@@ -40,6 +44,9 @@ class CostTable:
     factors: the factors used, with their sources.
     pollutants: the same rows as `links`, with columns for the air pollutants that some row has; NaN is unknown.
     measure: "emissions", or "energy", "fuel" or "fuel-mass".
+
+    Each table is a fresh copy. In `links` and `fleets`, the column `computed` marks what was filled in, so that it is
+    computed again wherever the table is read. `to_frame` has no marks: read back, its costs count as given.
     """
 
     links: pd.DataFrame
@@ -50,6 +57,19 @@ class CostTable:
     pollutants: pd.DataFrame
     _working: Working = field(kw_only=True)
     measure: str = "emissions"
+
+    @property
+    def _links(self) -> pd.DataFrame:
+        """The links themselves, without marks."""
+        return vars(self)["links"]
+
+    @cached_property
+    def _marked_links(self) -> pd.DataFrame:
+        if self.measure != "emissions":
+            return self._links
+        working, source = self._working, self._working.source
+        new = marks(self._links, {name: mask[source] for name, mask in working.filled.items()}, working.fitted[source])
+        return self._links.assign(**{MARK: joined(new, working.kept_marks[source])})
 
     @property
     def label(self) -> str:
@@ -64,7 +84,7 @@ class CostTable:
     @property
     def estimated_links(self) -> list[tuple[str, str, str]]:
         """The (fleet, from, to) of each link whose distance is an estimate."""
-        rows = self.links[is_estimate(self.links["distance_basis"].tolist())]
+        rows = self._links[is_estimate(self._links["distance_basis"].tolist())]
         return list(dict.fromkeys(zip(rows["fleet"], rows["from"], rows["to"], strict=True)))
 
     def measured_in(self, measure: str) -> CostTable:
@@ -77,7 +97,7 @@ class CostTable:
         used, source = self._working.used, self._working.source
         failures: list[tuple[np.ndarray, InputError]] = []
         amounts = used.amounts_in(unit, failures)
-        inputs = Rows(self.links.iloc[np.unique(source, return_index=True)[1]], [])
+        inputs = Rows(self._links.iloc[np.unique(source, return_index=True)[1]], [])
         for rows, error in failures:
             inputs.blame(rows, "energy", error)
         message = "is known only as emissions, so it cannot be given in energy or fuel"
@@ -91,8 +111,8 @@ class CostTable:
             warn(f"the links use different kinds of energy ({listed(sorted(fuels))}); compare them in emissions")
 
         shown = "kg fuel" if unit == "kg" else unit
-        headers = {column_name(header): header for header in self.links.columns}
-        links = self.links.assign(**{headers[f"{part}_cost"]: amounts[n][source] for n, part in enumerate(PARTS)})
+        headers = {column_name(header): header for header in self._links.columns}
+        links = self._links.assign(**{headers[f"{part}_cost"]: amounts[n][source] for n, part in enumerate(PARTS)})
         links = links.rename(columns={headers[f"{part}_cost"]: f"{part}_cost [{shown}]" for part in PARTS})
         of_emissions = ("scope", "gas", "empty_cost_se", "load_cost_se")
         links = links.drop(columns=[headers[name] for name in of_emissions if name in headers])
@@ -100,7 +120,7 @@ class CostTable:
 
     def to_frame(self, *, carbon_price: str | carbon.CarbonPrice | None = None) -> pd.DataFrame:
         """The table as `greenfreight costs` prints it: no blank columns, and with pollutants and money."""
-        frame = self.links.reset_index(drop=True)
+        frame = self._links.reset_index(drop=True)
         frame.attrs = {}
         always = ("fleet", "from", "to", "empty_cost", "load_cost")
         frame = frame[[name for name in frame if column_name(name) in always or not _is_blank(frame[name])]]
@@ -120,17 +140,17 @@ class CostTable:
         carbon_price: str | carbon.CarbonPrice | None = None,
     ) -> Explanation:
         """The arithmetic of the links that match, step by step, with units and sources."""
-        chosen = np.ones(len(self.links), dtype=bool)
+        chosen = np.ones(len(self._links), dtype=bool)
         for column, name in (("fleet", fleet), ("from", origin), ("to", destination)):
             if name is None:
                 continue
-            values = self.links[column]
+            values = self._links[column]
             same = values == name
             chosen &= (same if same.any() else values.str.casefold() == str(name).strip().casefold()).to_numpy()
             if not chosen.any():
                 remedy = "" if same.any() else did_you_mean(str(name), values.unique())
                 raise InputError(Fault("no link matches", column=column, value=name, remedy=remedy))
-        table = self.links.assign(**{str(header): values.to_numpy() for header, values in self.pollutants.items()})
+        table = self._links.assign(**{str(header): values.to_numpy() for header, values in self.pollutants.items()})
         return explain_rows(self._working, table, self.measure, np.flatnonzero(chosen), self._price(carbon_price))
 
     def _price(self, price: str | carbon.CarbonPrice | None) -> carbon.CarbonPrice | None:
@@ -139,7 +159,7 @@ class CostTable:
         return None if price is None else carbon.carbon_price(price)
 
     def _heading(self) -> str:
-        return f"Cost table of {len(self.links):,} row{'' if len(self.links) == 1 else 's'}, in {self.label}"
+        return f"Cost table of {len(self._links):,} row{'' if len(self._links) == 1 else 's'}, in {self.label}"
 
     def __repr__(self) -> str:
         return f"{self._heading()}\n{self.to_frame().to_string(max_rows=20, index=False, na_rep='')}"

@@ -17,6 +17,9 @@ class Working:
 
     source: the position in the input of each row of the cost table.
     hourly_rate: kg/kWh where the factor is an hourly series.
+    filled: by column, the rows of the input whose value is ours and not the user's.
+    fitted: the rows of the input whose given costs are their consumption times their factor.
+    kept_marks: the `computed` cell of each row of the input that still has its costs.
     """
 
     file: str | None
@@ -25,3 +28,6 @@ class Working:
     used: Consumption
     source: np.ndarray
     hourly_rate: np.ndarray
+    filled: dict[str, np.ndarray]
+    fitted: np.ndarray
+    kept_marks: np.ndarray

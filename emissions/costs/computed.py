@@ -1,0 +1,225 @@
+"""The `computed` column, by which the values that we filled in are told from those that the user typed.
+
+A table that we hand out has its blanks filled in. Were an edited copy taken at its word, a new distance or factor
+would leave the old costs standing. So each row carries a mark of what was filled in, such as
+`{"payload":25,"empty_cost":155.2,"load_cost":36.4,"row":51234}`. Being a cell, it stays with its row through files,
+joins and renaming. When the table is read back, a cell that still holds its marked value is made blank again.
+
+A mark may also hold:
+
+- `row`: a checksum of what the row's costs follow from. Unchanged, it keeps them beside a fleet that has no physics.
+- `fitted`: the energy that fitted costs are for. They stand for as long as the row names it.
+- `null` for a cost: it is to be computed, although the user has overwritten the other.
+"""
+
+from __future__ import annotations
+
+import json
+import zlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from emissions.costs.columns import PARTS
+from emissions.costs.fleets import PHYSICS
+from emissions.costs.rows import Rows, groups
+from emissions.errors import warn
+
+MARK = "computed"
+COSTS = tuple(f"{part}_cost" for part in PARTS)
+FILLED = ("duration", "distance", "distance_basis", "payload", "energy")
+"""What a link may leave blank for us to fill in, besides its costs."""
+
+_CAUSES = ("fleet", "energy", "trace", "terrain", "distance", "duration", "speed", "climb", "payload")
+_WITH_COSTS = ("scope", "gas", *(f"{cost}_se" for cost in COSTS))
+
+Mark = dict[str, Any]
+
+
+def blank(table: Rows, name: str) -> np.ndarray:
+    """Which cells of a column are blank."""
+    cells = table.series(name)
+    return np.isnan(cells.to_numpy()) if cells.dtype.kind == "f" else np.asarray(cells, dtype=object) == ""
+
+
+def marks(table: pd.DataFrame, ours: Mapping[str, np.ndarray], fitted: np.ndarray | None = None) -> np.ndarray:
+    """The mark of each row. `ours` masks the cells that we filled in, and `fitted` the rows with fitted costs."""
+    rows = Rows(table, [])
+    entries = {name: (mask & ~blank(rows, name), rows.series(name)) for name, mask in ours.items()}
+    if fitted is not None and fitted.any():
+        entries |= {cost: (ours.get(cost, False) | fitted, rows.series(cost)) for cost in COSTS}
+        entries["fitted"] = fitted, rows.series("energy")
+    if COSTS[0] in ours:
+        entries["row"] = ours[COSTS[0]] & ours[COSTS[1]], pd.Series(_checksums(rows))
+    cells = {name: _as_json(column) for name, (_, column) in entries.items()}
+    kinds = sum(mask.astype(int) << place for place, (mask, _) in enumerate(entries.values()))
+    result = np.full(len(table), "", dtype=object)
+    for _, alike in groups(np.asarray(kinds), np.asarray(kinds) > 0):
+        names = [name for name, (mask, _) in entries.items() if mask[alike[0]]]
+        form = ",".join(f'"{name}":{"%.8g" if cells[name].dtype.kind == "f" else "%s"}' for name in names).join("{}")
+        result[alike] = [form % values for values in zip(*(cells[name][alike].tolist() for name in names), strict=True)]
+    return result
+
+
+def marked_as_fitted(links: pd.DataFrame, fitted: np.ndarray | None = None) -> pd.DataFrame:
+    """Links with the costs of some rows, by default all, marked as fitted for the energy that they name."""
+    if not {"energy", "empty_cost [kg]"} <= set(links.columns):
+        return links
+    fitted = np.ones(len(links), dtype=bool) if fitted is None else fitted
+    return links.assign(**{MARK: np.where(fitted, marks(links, {}, fitted), links.get(MARK, ""))})
+
+
+def joined(new: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """The new marks, with those that the rows had kept."""
+    for row in np.flatnonzero(kept != ""):
+        new[row] = _text(json.loads(new[row] or "{}") | json.loads(kept[row]))
+    return new
+
+
+def unfilled_fleets(fleets: pd.DataFrame) -> pd.DataFrame:
+    """Fleets as read_table gives them, without the payloads that came from their presets."""
+    rows = Rows(fleets, [])
+    if not (found := _read(rows)):
+        return fleets
+    return _blanked(rows, {"payload": _unchanged(rows, found, "payload")}, "")
+
+
+def unfilled_links(links: pd.DataFrame, fleets: pd.DataFrame) -> pd.DataFrame:
+    """Links as read_table gives them, with every cell blank that is to be computed again."""
+    rows = Rows(links, [])
+    if not (found := _read(rows)):
+        return links
+    energies = rows.series("energy").tolist()
+    fitted = [_same(mark.get("fitted"), energy) for mark, energy in zip(found, energies, strict=True)]
+    finished = _finished(rows, found, Rows(fleets, []))
+    kept = finished | fitted
+    ours = {name: _unchanged(rows, found, name) & ~finished for name in FILLED}
+    ours |= {cost: _unchanged(rows, found, cost) & ~kept for cost in COSTS}
+    marked = np.array([not mark.keys().isdisjoint(COSTS) for mark in found]) & ~kept
+    empty, load = (marked & (ours[cost] | blank(rows, cost)) for cost in COSTS)
+    ours |= dict.fromkeys(_WITH_COSTS, empty & load)
+
+    left = np.full(len(rows), "", dtype=object)
+    left[empty & ~load], left[load & ~empty] = (_text({cost: None}) for cost in COSTS)
+    for row in np.flatnonzero(kept):
+        left[row] = _text({key: value for key, value in found[row].items() if finished[row] or key not in FILLED})
+    for cost in COSTS:
+        typed, ours_was = rows.values(cost), _numbers(found, cost)
+        rows.caution(
+            ~kept & ~ours[cost] & ((typed == ours_was.round()) | (typed == ours_was.round(1))),
+            f"{cost} is the computed one, rounded, and is kept as your own. Blank it to have it computed.",
+        )
+    return _blanked(rows, ours, left)
+
+
+def overwritten(links: Rows) -> np.ndarray:
+    """For each of the two costs, the rows where it is the user's and the other is to be computed."""
+    if not links.has(MARK):
+        return np.zeros((len(COSTS), len(links)), dtype=bool)
+    return np.array([links.series(MARK) == _text({other: None}) for other in reversed(COSTS)])
+
+
+def with_marks_of(table: pd.DataFrame, original: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """A copy of `original` that has lost its marks, with those of the rows that have the same `keys`."""
+
+    def names(frame: pd.DataFrame, headers: list[str]) -> list[tuple[Any, ...]]:
+        return list(zip(*(frame[header].tolist() for header in headers), strict=True))
+
+    # A link may have several rows, and then its cost tells which is which.
+    exact = [*keys, *({"empty_cost [kg]"} & set(original.columns))]
+    known = {name: mark for by in (keys, exact) for name, mark in zip(names(original, by), original[MARK], strict=True)}
+    found = [known.get(name, known.get(name[: len(keys)], "")) for name in names(table, exact)]
+    return table.assign(**{MARK: found})
+
+
+def _as_json(column: pd.Series) -> np.ndarray:
+    if column.dtype.kind in "fiu":
+        return column.to_numpy()
+    codes, texts = pd.factorize(np.asarray(column, dtype=object))
+    return np.array([_text(text) for text in texts], dtype=object)[codes]
+
+
+def _text(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+
+
+def _checksums(links: Rows) -> np.ndarray:
+    """A number for each row that changes with any cause of its costs, but not with noise past seven digits."""
+    sums = np.zeros(len(links), dtype=np.uint32)
+    for name in _CAUSES:
+        cells = links.series(name)
+        if cells.dtype.kind == "f":
+            part = np.nan_to_num(cells.to_numpy().clip(-1e30, 1e30), nan=-1).astype(np.float32).view(np.uint32)
+        else:
+            codes, texts = pd.factorize(np.asarray(cells, dtype=object))
+            part = np.array([zlib.crc32(ascii(text).encode()) for text in texts], dtype=np.uint32)[codes]
+        sums = sums * np.uint32(1_000_003) + part
+    return sums
+
+
+def _read(table: Rows) -> list[Mark]:
+    """Each row's mark, or an empty list if the column is blank."""
+    if blank(table, MARK).all():
+        return []
+    texts = table.series(MARK).tolist()
+    parsed = {text: _parse(text or "{}") for text in set(texts)}
+    table.caution(
+        np.array([parsed[text] is None for text in texts]),
+        f"the column '{MARK}' does not hold what greenfreight writes there, and is ignored",
+    )
+    return [parsed[text] or {} for text in texts]
+
+
+def _parse(text: str) -> Mark | None:
+    try:
+        mark = json.loads(text, parse_int=float)
+    except (ValueError, RecursionError):
+        return None
+    return mark if isinstance(mark, dict) else None
+
+
+def _numbers(found: list[Mark], name: str) -> np.ndarray:
+    return np.array([value if isinstance(value := mark.get(name), float) else np.nan for mark in found])
+
+
+def _same(marked: object, text: str) -> bool:
+    return isinstance(marked, str) and marked.casefold().split() == text.casefold().split()
+
+
+def _unchanged(table: Rows, found: list[Mark], name: str) -> np.ndarray:
+    """Which cells hold their marked value. Rounding to two or more decimals is no change."""
+    cells = table.series(name)
+    if cells.dtype.kind != "f":
+        return np.array([_same(mark.get(name), text) for mark, text in zip(found, cells.tolist(), strict=True)])
+    marked = _numbers(found, name)
+    rounded = [marked, *(marked.round(decimals) for decimals in range(2, 7))]
+    return np.logical_or.reduce(np.isclose(cells.to_numpy(), rounded, rtol=1e-6, atol=0))
+
+
+def _finished(links: Rows, found: list[Mark], fleets: Rows) -> np.ndarray:
+    """The unedited rows of a cost table that has been put beside fleets which cannot compute them."""
+    has_model = ~np.all([blank(fleets, name) for name in ("preset", "design_consumption", *PHYSICS)], axis=0)
+    described = zip(fleets.series("fleet"), has_model, fleets.series("energy"), strict=True)
+    bare = {fleet.casefold(): energy for fleet, able, energy in described if not able}
+    finished = _numbers(found, "row") == _checksums(links)
+    measured = ~np.isnan(links.amounts("empty_consumption")[0])
+    names, energies = links.series("fleet").tolist(), links.series("energy").tolist()
+    for row in np.flatnonzero(finished):
+        of_fleet = bare.get(names[row].casefold())
+        if measured[row]:  # then an energy is all that it needs
+            finished[row] = of_fleet == "" and "energy" in found[row]
+        else:
+            finished[row] = of_fleet == "" or _same(of_fleet, energies[row])
+    return finished
+
+
+def _blanked(table: Rows, ours: Mapping[str, np.ndarray], left: np.ndarray | str) -> pd.DataFrame:
+    for caution in table.warnings:
+        warn(caution)
+    cells = {table.headers[name]: (table.series(name), mask) for name, mask in ours.items()}
+    blanks = {header: old.mask(mask, np.nan if old.dtype.kind == "f" else "") for header, (old, mask) in cells.items()}
+    frame = table.frame.assign(**{header: column.array for header, column in blanks.items()}, **{MARK: left})
+    frame.attrs["given"] = (*(name for name in frame.attrs["given"] if name != MARK), *([MARK] * any(frame[MARK])))
+    return frame
