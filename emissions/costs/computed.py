@@ -216,8 +216,8 @@ def _finished(links: Rows, found: list[Mark], fleets: Rows) -> np.ndarray:
 
 
 def _blanked(table: Rows, ours: Mapping[str, np.ndarray], left: np.ndarray | str) -> pd.DataFrame:
-    for caution in table.warnings:
-        warn(caution)
+    for finding in table.warnings:
+        warn(finding)
     cells = {table.headers[name]: (table.series(name), mask) for name, mask in ours.items()}
     blanks = {header: old.mask(mask, np.nan if old.dtype.kind == "f" else "") for header, (old, mask) in cells.items()}
     frame = table.frame.assign(**{header: column.array for header, column in blanks.items()}, **{MARK: left})

@@ -9,17 +9,17 @@ import numpy as np
 import pandas as pd
 
 from emissions.costs import departures
+from emissions.costs.checks import check_plausibility, refuse_metered_gas
 from emissions.costs.columns import CORE_LINK_COLUMNS, FITTED_COLUMNS, PARTS
 from emissions.costs.computed import COSTS, FILLED, MARK, blank, marks, overwritten
 from emissions.costs.consumption import Consumption, consumption
 from emissions.costs.departures import Windows
 from emissions.costs.distances import is_estimate
-from emissions.costs.doubts import caution_of_impossible, refuse_metered_gas
 from emissions.costs.fleets import Fleet, read_fleets
 from emissions.costs.moves import Method, Moves, by_distance, read_moves
 from emissions.costs.rows import UNITS, Rows, column_name, groups
 from emissions.costs.table import CostTable, measure_unit
-from emissions.costs.traffic import caution_of_traffic
+from emissions.costs.traffic import warn_of_traffic
 from emissions.costs.working import Working
 from emissions.errors import Fault, InputError, warn
 from emissions.library import Factors
@@ -103,10 +103,10 @@ def price_links(
     )
     if faults:
         return table
-    caution_of_impossible(link_rows, fleet_list, moves, used)
-    caution_of_traffic(link_rows, fleet_list, moves, used, costs)
-    for caution in fleet_rows.warnings + link_rows.warnings:
-        warn(caution)
+    check_plausibility(link_rows, fleet_list, moves, used)
+    warn_of_traffic(link_rows, fleet_list, moves, used, costs)
+    for finding in fleet_rows.warnings + link_rows.warnings:
+        warn(finding)
     if in_emissions:
         factors.warn_of(in_use, given)
         if computed.any() or not link_rows.has("energy"):  # a finished cost table may lie beside its factors

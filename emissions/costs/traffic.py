@@ -16,7 +16,7 @@ LIGHTEST_LORRY_T = 3.5
 LIGHTEST_TRAIN_T = 100.0
 
 
-def caution_of_traffic(links: Rows, fleets: list[Fleet], moves: Moves, used: Consumption, costs: np.ndarray) -> None:
+def warn_of_traffic(links: Rows, fleets: list[Fleet], moves: Moves, used: Consumption, costs: np.ndarray) -> None:
     """One warning for the table, which sets each fleet's first such row beside a published curve.
 
     A stated `speed` is a planned one, and without air drag (the paper's equation (19)) speed plays no part.
