@@ -66,6 +66,11 @@ def test_a_repeat_to_the_odometer_reading_is_left_out_aloud(log):
         (PLAIN, [*TRIPS, "Kaikki,Kaikki,Kaikki,1200,55,354"], "row 6.*sum of the rows from here to row 2"),
         (PLAIN, ["t,A,B,600,30,180", TRIPS[0], TRIPS[2], TRIPS[1]], "row 2.*sum of the rows from here to row 4"),
         (PLAIN, ["t,A,B,300,20,96", "t,B,A,300,0,168", "t,A,B,300,10,252", "t,B,A,300,25,354"], "running total"),
+        (PLAIN, [*TRIPS, "t,A,B,1200,13.75,354"], "row 6.*sum of all the other trips"),
+        (PLAIN, [TRIPS[0], "u,B,A,300,0,72", TRIPS[2], "t,Alle,Alle,600,30,180"], "row 5.*sum of all the other trips"),
+        (PLAIN, [*TRIPS, "-,-,-,300,13.75,88.5"], "row 6: names no place"),
+        (PLAIN, ["t,A,B,100,20,99.5", "t,B,C,130,0,99.5", "t,C,A,110,9,99.5"], "row 3.*over another distance"),
+        (PLAIN, ["t,A,B,300,20,196", "t,B,A,300,0,268", "t,A,B,300,10,352", "t,B,A,300,25,454"], "running total"),
         (PLAIN, ["t,A,C,100,10,196", "t,B,A,300,0,168", "t,A,B,300,20,96"], "running total"),
         (DATED, [DAYS[0], DAYS[1].replace(",72", ",168"), DAYS[2], DAYS[3].replace(",102", ",186")], "running total"),
         (PLAIN, ["t,A,B,300,20,96", "t,B,A,600,0,72", "t,A,B,900,10,84"], "'distance'.*like an odometer"),
@@ -188,6 +193,11 @@ def test_a_log_without_vehicles_is_one_fleet(log, cli, options, fleet):
     summary = json.loads(cli("footprint", path, "--energy", "diesel", "--strict", "--json", *options).stdout)
     assert (summary["wtw_kg"], summary["categories"][0]["fleet"]) == (pytest.approx(534.5, abs=0.05), fleet)
     assert {"header": "Fuel (l)", "name": "consumption", "units": ["l"]} in summary["readings"][0]["columns"]
+
+
+def test_a_fleets_table_needs_the_vehicles(log):
+    with pytest.raises(InputError, match="the fleets table needs it"):
+        footprint(log(PLAIN.replace("fleet", "Fahrzeug"), TRIPS), fleets=frame("fleet,energy\nt,hvo"))
 
 
 def test_a_vehicle_column_still_names_the_fleets(log):

@@ -55,6 +55,7 @@ def register(commands: Commands) -> None:
 def run(args: argparse.Namespace) -> int:
     from emissions.arguments import Arguments
     from emissions.energy import emitting_kwh, trace_energy
+    from emissions.tables import readings
     from emissions.traces import read_trace
 
     given = Arguments()
@@ -62,7 +63,8 @@ def run(args: argparse.Namespace) -> int:
     given.scalar("load", args.load, "kg", minimum=0)
     if args.air_density is not None:
         given.scalar("air_density", args.air_density, "kg/m^3", minimum=0)
-    trace = given.attempt(read_trace, args.trace, acceleration=args.acceleration, sheet=args.sheet)
+    with readings() as found:
+        trace = given.attempt(read_trace, args.trace, acceleration=args.acceleration, sheet=args.sheet)
     name = args.energy or (vehicle and vehicle.energy)
     factor = name and given.attempt(_factor, name, args)
     if given.faults:
@@ -82,11 +84,8 @@ def run(args: argparse.Namespace) -> int:
         figures["efficiency"] = output / fed if fed > 0 else 0.0
     if factor and vehicle.efficiency is not None:
         figures |= _emissions(float(emitting_kwh(result, factor)), name, factor)
-    print(
-        json.dumps(figures | {"notes": [*result.notes, *assumed]}, indent=2)
-        if args.json
-        else _text(result, figures, factor)
-    )
+    remarks = {"notes": [*result.notes, *assumed], "readings": [reading.as_dict() for reading in found]}
+    print(json.dumps(figures | remarks, indent=2) if args.json else _text(result, figures, factor))
     return 0
 
 

@@ -73,6 +73,10 @@ def read_trips(
         note(f"{file}: no column names the vehicle or fleet, so all the trips are one fleet, '{ONE_FLEET}'")
     fleet = as_fleet or (fleets[vehicle] if named else ONE_FLEET)
     log = log.assign(fleet=fleet, **{"from": terminals[start], "to": terminals[end]})
+    placeless = ~np.array([any(map(str.isalnum, name)) for name in terminals])
+    if (rows := log.index[placeless[start] & placeless[end]]).size:
+        message = f"names no place, but counts as a trip{other_rows(rows[1:])}"
+        warn(Fault(message, file, int(rows[0]), remedy="If it is a total or an average, delete it."))
     trips = as_trips(log, (vehicle, start, end), _unread(grids[-1], found[-1].ignored, log.index))
     log, trips = _without_repeats(log, trips)
     for finding in counted_twice(trips, log.index, file, log.attrs["rated"]):
@@ -131,7 +135,7 @@ def _whole_rows(log: pd.DataFrame, faults: list[Fault], by_fleet: bool, skip: bo
             rated |= ~np.isnan(rate)
     used, load = amounts(log, "consumption")[0], log["load [t]"].to_numpy()
     no_tkm = by_tkm & (load > 0) & np.isnan(km)
-    if skip and not faults:
+    if skip and not faults and not (np.isnan(km).all() and (no_tkm | rated).any()):
         lacking = np.isnan(used + load) | no_tkm | (log[KEY if by_fleet else KEY[1:]] == "").any(axis=1).to_numpy()
         if (rows := log.index[lacking]).size:
             fuel = np.count_nonzero(np.nan_to_num(used[lacking]))

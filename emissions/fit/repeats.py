@@ -111,8 +111,16 @@ def counted_twice(trips: Trips, rows: pd.Index, file: str, rated: bool) -> Itera
             "trips, add their start times.",
         ),
         (
+            _legs, "consumption", "is that of row {} again, over another distance",
+            "If it is the fuel of a whole tour or day, share it among the legs.",
+        ),
+        (
             _subtotals, "consumption", "is the sum of the rows from here to row {}, and so are its other figures",
             "If this is a subtotal, its fuel counts twice: delete it.",
+        ),
+        (
+            _totals, "consumption", "is the sum of all the other trips of its vehicle, or of the log",
+            "If this is a total, its fuel counts twice: delete it.",
         ),
         (
             _running_fuel, "consumption", "has grown by one trip's worth since row {}, like a running total",
@@ -123,10 +131,14 @@ def counted_twice(trips: Trips, rows: pd.Index, file: str, rated: bool) -> Itera
             "Give each trip's own distance and consumption, or odometer_start and odometer_end.",
         ),
     )  # fmt: skip
+    named = {column: np.zeros(len(rows), dtype=bool) for column in ("consumption", "distance")}
     for find, column, message, remedy in kinds if len(rows) > 1 else ():
         if rated and find is _running_fuel:
             continue
         found, earlier = find(trips)
+        new = ~named[column][found]
+        found, earlier = found[new], earlier[new]
+        named[column][found] = True
         if found.size:
             found, first = np.unique(found, return_index=True)
             text = message.format(rows[earlier[first[0]]]) + other_rows(rows[found[1:]])
@@ -198,6 +210,30 @@ def _orders(trips: Trips) -> tuple[np.ndarray, np.ndarray]:
     return later, earlier
 
 
+def _legs(trips: Trips) -> tuple[np.ndarray, np.ndarray]:
+    """Successive legs of one vehicle and day with the same fuel, though their distances differ."""
+    later, earlier = _neighbours(numbered(trips.vehicle, trips.day))
+    unlike = (trips.start[later] == trips.end[earlier]) & (np.abs(np.log(trips.km[later] / trips.km[earlier])) > 0.1)
+    later, earlier = later[unlike], earlier[unlike]
+    same = (trips.fuel[later] == trips.fuel[earlier]) & (trips.fuel[later] != 0)
+    if same.any():
+        same &= _beyond_chance(trips.fuel[np.append(later, earlier)], np.tile(np.arange(len(later)), 2))
+    return later[same], earlier[same]
+
+
+def _totals(trips: Trips) -> tuple[np.ndarray, np.ndarray]:
+    """Rows with as much fuel as all the others of their vehicle, or of the log, and as much distance or load."""
+    found = np.zeros(len(trips.fuel), dtype=bool)
+    for group in (trips.vehicle, np.zeros_like(trips.vehicle)):
+        fuel, km, load = (
+            np.isclose(2 * column, np.bincount(group, np.nan_to_num(column))[group], ROUNDING / 2) & (column > 0)
+            for column in (trips.fuel, trips.km, trips.load)
+        )
+        others = np.bincount(group)[group] - 1
+        found |= fuel & (((others > 1) & load) | ((others > 2) & km))
+    return np.flatnonzero(found), np.flatnonzero(found)
+
+
 def _subtotals(trips: Trips) -> tuple[np.ndarray, np.ndarray]:
     """Rows with all their names whose fuel, load and distance are the sums of several rows just above or below."""
     count, pairs = len(trips.fuel), []
@@ -242,11 +278,16 @@ def _running(trips: Trips, values: np.ndarray, per: np.ndarray) -> tuple[np.ndar
             if not rising.any():
                 continue
             lane = numbered(trips.vehicle, np.minimum(trips.start, trips.end), np.maximum(trips.start, trips.end))
-            chained = np.bincount(owner, trips.start[later] == trips.end[earlier], size)
-            running = (chained == rises) & (rises >= FEWEST_RISING - 1) & (group is trips.vehicle)
-            for scale, alike, fewest in ((per, trips.vehicle, 2), (1, lane, 3)):
-                as_given, by_step = (_spread(each, scale, alike, trips.vehicle) for each in (values, steps))
-                running |= (rises >= fewest) & (as_given > 0.2) & (by_step < np.minimum(as_given / 2, 0.25))
+            chained = np.bincount(owner, trips.start[later] == trips.end[earlier], size) == rises
+            running = chained & (rises >= FEWEST_RISING - 1) & (group is trips.vehicle)
+            onward = np.where(steps < values, steps, np.nan)  # a meter need not start at zero
+            for own, scale, alike, enough in (
+                (steps, per, trips.vehicle, True),
+                (steps, 1, lane, rises > 2),
+                (onward, per, trips.vehicle, chained & (rises > 2)),
+            ):
+                as_given, by_step = (_spread(each, scale, alike, trips.vehicle) for each in (values, own))
+                running |= enough & (as_given > 0.2) & (by_step < np.minimum(as_given / 2, 0.25))
             if (found := (rising & running)[owner]).any():
                 return later[found], earlier[found]
     return none, none

@@ -76,6 +76,9 @@ def trip_footprint(
     file, loaded = log.attrs["file"], log["load [t]"] > 0
     if not loaded.any() and not given.faults:
         given.faults.append(Fault("has no trip with a load, so there are no tonne-km", file))
+    if own is not None and not (as_fleet or "fleet" in log.attrs["given"] or given.faults):
+        remedy = 'Name it as in --column "fleet=HEADER", or give --as-fleet NAME.'
+        given.faults.append(Fault("is missing, but the fleets table needs it", file, column="fleet", remedy=remedy))
     given.check()
     libraries = {each: given.attempt(as_factors, library, each) for each in SCOPES}
     settings = _settings(given, log["fleet"].unique(), own, defaults)
