@@ -69,9 +69,12 @@ def test_a_real_gap_beside_the_change_is_still_refused():
         week(SPRING, links, factors=series.assign(start=times))
 
 
-def upsets(monday, departures, steps="", max_transit="", ready=142):
-    links = f"{LINKS}\ntruck,A,B,5,100,50\ntruck,B,C,5,100,50\ntrain,A,B,5,100,50\ntrain,B,A,5,100,50"
-    demands = f"demand,from,to,available [h],weight [t],max_transit [h]\nsteel,A,C,{ready},1,{max_transit}"
+def upsets(monday, departures, steps="", max_transit="", due=""):
+    links = (
+        f"{LINKS}\ntruck,A,B,5,100,50\ntruck,B,C,5,100,50\ntruck,A,C,5,100,50\ntrain,A,B,5,100,50\ntrain,B,A,5,100,50"
+    )
+    deadline = "due" if due else "max_transit [h]"
+    demands = f"demand,from,to,available [h],weight [t],{deadline}\nsteel,A,C,142,1,{due or max_transit}"
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", GreenfreightWarning)
         notes = plan(week(monday, links, (steps and demands) or None), timetable(*departures), STEPS + steps).notes
@@ -100,6 +103,13 @@ def test_a_connection_that_the_skipped_hour_breaks_is_warned_of():
 def test_a_transit_that_the_doubled_hour_makes_too_long_is_warned_of():
     assert "steel exceeds its max_transit" in relay(AUTUMN, 148, max_transit=11)
     assert relay(AUTUMN, 148, max_transit=12) == ""
+
+
+def test_a_deadline_by_date_is_on_the_wall():
+    steps = "steel,1,1,transport,truck,A,C,142,147\n"
+    assert "steel misses its deadline" in upsets(SPRING, ["truck,,A,C,142,1"], steps, due="2025-03-30 03:30")
+    assert upsets(SPRING, ["truck,,A,C,142,1"], steps, due="2025-03-30 04:00") == ""
+    assert relay(AUTUMN, 148, due="2025-10-26 09:00") == ""
 
 
 def test_a_vehicle_that_comes_in_too_late_to_turn_is_warned_of():

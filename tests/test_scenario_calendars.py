@@ -9,7 +9,7 @@ import pytest
 
 from design.scenario import Scenario, load
 from emissions.costs import cost_table
-from emissions.errors import GreenfreightWarning, InputError
+from emissions.errors import GreenfreightNote, GreenfreightWarning, InputError
 from emissions.fit import fit_trips
 from emissions.tables import column_names
 
@@ -118,6 +118,45 @@ def test_usual_names_and_named_columns():
         )
     assert theirs.demands["available [h]"].tolist() == [56]
     assert theirs.fingerprint == scenario(demands=DATED).fingerprint
+
+
+def order(columns, cells):
+    return scenario(demands=f"Order,Origin,Destination,Weight (t),{columns}\nsteel,A,B,10,{cells}").demands.iloc[0]
+
+
+@pytest.mark.parametrize("cells", ["2025-03-04,5h00", "2025-03-04,5 AM", "2025-03-04,05:00-08:00", "Tue,05:00"])
+def test_a_time_of_day_takes_the_date_beside_it(cells):
+    assert order("Pickup date,Pickup time", cells)["available [h]"] == 29
+
+
+@pytest.mark.parametrize(
+    ("cells", "words"),
+    [("4-Mar,05:00", "no year"), ("45720,05:00", "serial number"), ("tbc,05:00", "not a date"),
+     ("2025-03-04,25:10", "not a date and time that exists")],
+)  # fmt: skip
+def test_a_date_that_cannot_be_read_is_never_dropped(cells, words):
+    with pytest.raises(InputError, match=words):
+        order("Pickup date,Pickup time", cells)
+
+
+@pytest.mark.parametrize(
+    ("due", "transit_h", "noted"),
+    [
+        ("2025-03-04", 19, True),
+        ("Wed", 43, True),
+        ("2025-03-05 00:00", 19, False),
+        ("04.03.2025 10:00-12:00", 7, False),
+    ],
+)
+def test_a_deadline_is_the_end_of_its_day_or_window(due, transit_h, noted):
+    with pytest.warns(GreenfreightNote) as notes:
+        assert order("Pickup date,Delivery date", f"2025-03-04 05:00,{due}")["max_transit [h]"] == transit_h
+    assert any("end of that day" in str(note.message) for note in notes) == noted
+
+
+def test_a_departure_after_midnight_belongs_to_the_day_before():
+    for cells, window in [("Mon,25:00", [25, 26]), ("Sun,25:00", [1, 2]), (",Sun 25:00", [1, 2])]:
+        assert windows(scenario(links=f"{LINKS},days,depart\nrail,A,B,6,100,50,{cells}").links) == [window]
 
 
 def test_costs_are_written_to_a_file_but_never_over_an_input(cli, tmp_path):

@@ -70,6 +70,20 @@ def test_dates_and_weekdays_keep_the_wall_clock_when_it_changes():
             hours(cell, header="at [Europe/Warsaw]")
 
 
+def test_a_column_of_times_without_colons():
+    assert hours("0600", "1830") == hours("600", "1830", "0000")[:2] == hours("06.00", "18.30") == [6, 18.5]
+    assert hours("0600 hrs", "1830 hrs") == [6, 18.5]
+    assert hours(1830.0, 1200.0) == [18.5, 12]
+    assert hours("1830", header="at [min]") == [30.5]
+    for cells, words in [(["120", "130"], "no unit"), (["0600", "1080"], "no unit"), ([45720.25], "serial number")]:
+        with pytest.raises(InputError, match=words):
+            hours(*cells)
+
+
+def test_a_start_may_end_in_an_offset():
+    assert hours("2025-03-03 11:00Z", start="2025-03-03 00:00-05:00") == [6]
+
+
 def test_an_abbreviation_is_the_time_of_its_region():
     assert hours("2025-07-08 06:00 CET", "2025-07-08 06:00 EET", start="2025-07-07 00:00 Europe/Warsaw") == [30, 29]
     assert hours("2025-07-08 04:00Z", start="2025-07-07 00:00 CET") == [30]
@@ -101,7 +115,7 @@ def test_a_log_counts_the_time_that_really_passes(header, cells):
      ("07.07.2025 06:00:00-08:00:00", 6), ("07.07.2025 6:00 AM-8:00 AM", 6), ("07.07.2025 06.00-08.00 Uhr", 6),
      ("2025-07-07T06:00-08:00", 16), ("2025-07-07 06:00:00-08:00", 16), ("2025-07-07 10:00-05:00", 17),
      ("2025-07-07 06:00 -0800", 16), ("2025-07-07 06:00 UTC-08:00", 16), ("2025-07-07 06:00-08:00 UTC", 8),
-     ("7 Jul 2025 6 PM", 18), ("\u200e07.\u200e07.\u200e2025 6h30", 6.5)],
+     ("07.07.2025 08:00-08:00", 8), ("7 Jul 2025 6 PM", 18), ("\u200e07.\u200e07.\u200e2025 6h30", 6.5)],
 )  # fmt: skip
 def test_a_window_of_time_is_told_from_an_offset(cell, hour):
     assert hours(cell, start="2025-07-07 00:00 Europe/Warsaw") == [hour]
@@ -109,7 +123,8 @@ def test_a_window_of_time_is_told_from_an_offset(cell, hour):
 
 @pytest.mark.parametrize(
     ("cell", "words"),
-    [("2025-07-07 06:00-08:00", "window of time or"), ("07.07.2025 10:00-11", "window of time or"),
+    [("2025-07-07 06:00-08:00", "window of time or"), ("2025-07-07 17:00-07:00", "window of time or"),
+     ("07.07.2025 10:00-11", "window of time or"),
      *((cell, "no year") for cell in ("4-Mar", "4 March 05:00", "Mar 4", "Tue 4 Mar 5 AM", "04.03. 05:00", "4/3"))],
 )  # fmt: skip
 def test_a_date_that_says_too_little_is_refused(cell, words):
@@ -185,7 +200,7 @@ def test_a_row_repeats_on_its_days():
     ("days", "horizon_h", "depart", "words"),
     [("Mon-Fry", 168, "6 h", "not a set of weekdays"), ("Mon", 24, "6 h", "does not fit"),
      ("Mon", 168, "Wed 06:00", "times of day"), ("Mon", 168, "Tue 06:00", "times of day"),
-     ("2", 168, "6 h", "a weekday or a number of days"),
+     *((days, 168, "6 h", "a weekday or a number of days") for days in ("2", "14", "2-3")),
      *((days, 168, "6 h", "not a set of weekdays") for days in ("0-4", "28", "21", "2.5", ".4.2.6.", "0000000"))],
 )  # fmt: skip
 def test_days_that_cannot_be_placed_are_refused(days, horizon_h, depart, words):

@@ -7,6 +7,7 @@ written as a weekday or as a date, also in a week in which the clocks change.
 from __future__ import annotations
 
 import datetime
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -25,7 +26,8 @@ PLACED_FORMS = (DATES, LOCAL_DATES, WEEKDAYS)
 
 def read_moment(value: Any, name: str = "start") -> datetime.datetime:
     """One date and time, from text or a date, with its time zone if it has one. Raises InputError naming `name`."""
-    dates = read_dates([value])
+    # One moment is no window of time, so 00:00-05:00 ends in an offset.
+    dates = read_dates([re.sub(r"( \d\d:\d\d)(-\d\d:\d\d)$", r"\1 \2", value) if isinstance(value, str) else value])
     if dates is None:
         raise InputError(Fault("is not a date", column=name, value=value, remedy="Write it like 2025-03-31 06:00."))
     settle_dates([dates])
@@ -99,7 +101,7 @@ def repeat_on_days(
     if not any(days):
         return table
     ahead, forms = hour_of_week(start), table.attrs.get("forms", {})
-    # Past 24 h, a time runs on into the next day. In a column with weekdays or dates, it may have a day of its own.
+    # 25:10 runs on into the next day. In a column with weekdays or dates, such a time may have a day of its own.
     latest = [DAY_H if forms.get(header.partition(" [")[0]) in PLACED_FORMS else 2 * DAY_H for header in headers]
     copies = []
     for at, (text, own) in enumerate(zip(days, times, strict=True)):

@@ -37,13 +37,13 @@ _CLOCK = re.compile(
     rf"\s*(?:{_HALF}|h|hrs|uhr)?(?:\s*\(?\+(?P<later>[1-9]) ?(?:d|days?)?(?:\)|(?<=[a-z])|(?<=\+1)))?",
     re.IGNORECASE,
 )
-_TIME_OF_DAY = re.compile(  # 6 AM, 6.30 Uhr, 0600; after a weekday also 1800, 6.30 and 6h30
-    rf"(?P<hours>[0-9]{{1,2}}?)(?:[.h]?(?P<minutes>[0-5][0-9]))?\s*(?P<word>{_HALF}|uhr|o'clock|(?P<unit>h|hrs))?",
+_TIME_OF_DAY = re.compile(  # 6 AM or 6.30 Uhr; after a weekday also 0630, 6.30 and 6h30
+    rf"(?P<hours>[0-9]{{1,2}}?)(?:[.h]?(?P<minutes>[0-5][0-9]))?\s*(?:(?P<word>{_HALF}|uhr|o'clock)|h|hrs)?",
     re.IGNORECASE,
 )
 _NAMED_TIMES = {"noon": "12:00", "midday": "12:00"}
-_DAY_SETS = {"daily": "mon-sun", "every day": "mon-sun", "weekdays": "mon-fri", "weekends": "sat-sun"}
-_NOT_RUNNING = "-._·0"
+_DAY_SETS = {"daily": "1-7", "every day": "1-7", "weekdays": "1-5", "m-f": "1-5", "weekends": "6-7"}
+_NOT_RUNNING = "-._·0n"
 _NOT_DAYS = ("is not a set of weekdays", "Write it like 'Mon-Fri', 'Mon Wed Fri', 'daily', or '135' with Monday as 1.")
 
 
@@ -63,7 +63,7 @@ def split_day(text: str) -> tuple[int | None, str]:
 def _marked_days(text: str) -> list[int] | None:
     """The days in a pattern with a place for each, such as `.2.4.6.`, `1111100`, `MTWTF--` or `x.x.x..`."""
     marks = {day: mark for day, mark in enumerate(text) if mark not in _NOT_RUNNING}
-    spellings = ("1234567", "1111111", "mtwtfss", "xxxxxxx") if len(text) == 7 and marks else ()
+    spellings = ("1234567", "1111111", "mtwtfss", "xxxxxxx", "yyyyyyy") if len(text) == 7 and marks else ()
     return list(marks) if any(all(full[day] == mark for day, mark in marks.items()) for full in spellings) else None
 
 
@@ -105,9 +105,7 @@ def _seconds_on_clock(text: str, *, point: bool, after_day: bool) -> float | Non
     """The seconds in `30:00:00` or `6:00 PM` and, for a `point` in time, in spellings that cannot be an amount."""
     found = _CLOCK.fullmatch(_NAMED_TIMES.get(text.lower(), text) if point else text)
     if not found and point and (found := _TIME_OF_DAY.fullmatch(text)):
-        worded = found["word"] and not found["unit"]
-        padded = found["word"] and re.match("0[0-9]{3}", text)
-        found = found if worded or padded or (after_day and (found["minutes"] or found["word"])) else None
+        found = found if found["word"] or (after_day and not re.fullmatch("[0-9]{1,2}", text)) else None
     if not found:
         return None
     parts, hours = found.groupdict(), int(found["hours"])

@@ -65,6 +65,7 @@ _WINDOW_OR_OFFSET = Unreadable(
     "Write a window as 06:00 - 08:00, and an offset as 06:00 UTC-08:00.",
 )
 _FURTHEST_BEHIND_S, _FURTHEST_AHEAD_S = 11 * 3600, 14 * 3600
+_LONGEST_WINDOW_S = 18 * 3600
 
 
 @dataclass
@@ -176,10 +177,11 @@ def _read_window(
     span = (end - time) % DAY_S
     dates.refuse(at[np.isnan(end)], _NO_SUCH_DATE)
     only_window = any(parts[part] for part in ("second", "half", "sign", "zone")) or parts["dash"] != "-"
-    fits_offset = not only_window and ((end <= _FURTHEST_BEHIND_S) & (end % 1800 == 0)).all()
-    if fits_offset and (parts["gap"] in "Tt" or ((span > DAY_S / 2) | (span == 0)).any()):
+    if only_window or not ((end <= _FURTHEST_BEHIND_S) & (end % 1800 == 0)).all():
+        dates.span[at] = span
+    elif parts["gap"] in "Tt" or (np.ptp(end) <= 3600 and (span > _LONGEST_WINDOW_S).any()):
         dates.offset[at] = -end
-    elif fits_offset and "mark" in parts:
+    elif "mark" in parts:
         dates.refuse(at, _WINDOW_OR_OFFSET)
     else:
         dates.span[at] = span

@@ -25,7 +25,7 @@ _DIRECTIONS = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"  # they s
 _SPACE = " \t\r\n\xa0\u061c\u1680\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _UNDIRECTED = str.maketrans("", "", _DIRECTIONS)
-_COUNT_OF_DAYS = re.compile("[1-7]|[1-7],5")
+_COUNT_OF_DAYS = re.compile("1?[1-7]|[1-7],5|1-2|2-3|3-4|4-5")  # weekdays, or as well the days in transit
 _FLAGS = {
     **dict.fromkeys(["true", "yes", "y", "x", "1", "wahr", "ja", "prawda", "tak", "pravda", "vrai", "oui"], True),
     **dict.fromkeys(["false", "no", "n", "0", "falsch", "nein", "fałsz", "nie", "nepravda", "faux", "non"], False),

@@ -22,8 +22,8 @@ from emissions.units.numerals import Unreadable
 
 CLOCK, SHORT_CLOCK = "clock", "h:mm or mm:ss"
 _HOURS = {text: f"{hour:02}:00" for hour in range(24) for text in (str(hour), f"{hour:02}")}
-_NUMBER = re.compile(r"[-+0-9.,]+")
-_WITHOUT_COLON = re.compile(r"([0-2]?[0-9])\.?([0-5][0-9])")
+_NUMBER = re.compile(r"[-+]?[0-9.,]+(?: ?(?:h|hrs))?")
+_WITHOUT_COLON = re.compile(r"([0-2]?[0-9])\.?([0-5][0-9])(?: ?(?:h|hrs))?")
 _SERIAL = re.compile(r"(?:3[7-9]|[45][0-9])[0-9]{3}(?:[.,][0-9]+)?")  # from 2001 to 2064
 _SERIAL_DATE = (
     "looks like a spreadsheet's serial number for a date",
@@ -77,15 +77,21 @@ def form_of(cells: Any, dates: Dates | None, unit: str | None) -> str:
     return CLOCK if typed or any(re.search(r"(?i):|[0-9 ][ap]\.?m|uhr|[0-9]h[0-9]{2}$", text) for text in texts) else ""
 
 
+def _hours_text(hours: float) -> str:
+    minutes, seconds = divmod(round(hours * 3600, 3), 60)
+    return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+
+
 def _clock_text(time: Any) -> str:
     """A time of day as it may stand after a date."""
     if isinstance(time, Measured) and time.unit == "h":
-        return str(datetime.timedelta(hours=time.value))
+        return _hours_text(time.value)
     if not isinstance(time, str) or ":" in time:
-        return _written(time)
+        return re.sub(r"^(\d?\d:\d\d)-(\d?\d:\d\d)$", r"\1 - \2", _written(time))  # a window, not an offset
     with suppress(Unreadable):
-        if (hours := clock_hours(time.strip(), weekday=True, in_hours=True)) is not None:
-            return str(datetime.timedelta(hours=hours))
+        hours = clock_hours(time.strip(), weekday=True, in_hours=True)
+        if hours is not None and split_day(time.strip())[0] is None:
+            return _hours_text(hours)
     return time.strip()
 
 
@@ -101,8 +107,7 @@ def on_dates(days: Any, times: Any, *, hourly: bool = False, whole_day: bool = F
         times = [_HOURS.get(_written(time), time) for time in times]
     times = list(map(_clock_text, _with_colons(times)))
     trials = [f"{_A_DATE} {time}" for time in set(times) if time and not _NUMBER.fullmatch(time)]
-    tried = read_dates(trials)
-    if not (tried and tried.found.any()) and (any(times) or not whole_day):
+    if read_dates(trials) is None and (any(times) or not whole_day):
         return None
     days = [_day_text(day) for day in listed_cells(days)]
     both = [f"{day} {time}".strip() if time or whole_day else "" for day, time in zip(days, times, strict=True)]
