@@ -16,6 +16,7 @@ from emissions.tables.books import Book, Rows, error_cell, reading, text_cell, u
 from emissions.tables.clock import DAY_H, duration_hours
 from emissions.tables.formats import number_cell, time_cell, with_words
 from emissions.tables.grid import check_size, past_limit
+from emissions.units.numerals import Unreadable, split_number
 
 CONTENT = "content.xml"
 _OFFICE, _TABLE, _TEXT, _STYLE, _NUMBER = (
@@ -97,16 +98,23 @@ def _text(element: Any) -> str:
 
 
 def _number(value: float, shown: str, currency: str, scales: bool) -> Any:
-    """A number with the words that are shown round it. If the workbook `scales` some, only the text can be trusted."""
-    found = _NUMBER_AMONG_WORDS.fullmatch(shown)
-    before, digits, after = found.groups() if found else ("", "", "")
+    """A number with the words that are shown round it. `scales` says that the workbook shows some in thousands."""
     if re.fullmatch(r"0[0-9]+|[0-9]+(:[0-9]{2})+", shown):  # 007, or 06:00
         return shown
-    digits = digits if re.fullmatch(r"0[0-9]+", digits) else f"{abs(value):.15g}"
-    cell = with_words(value, before, digits, after)
+    found = _NUMBER_AMONG_WORDS.fullmatch(shown)
+    before, digits, after = found.groups() if found else ("", "", "")
+    cell = with_words(value, before, digits if re.fullmatch("0[0-9]+", digits) else f"{abs(value):.15g}", after)
     if isinstance(cell, float):
-        return with_words(value, "", digits, f" {currency}")
-    return shown if scales else cell
+        return with_words(value, "", f"{value:.15g}", f" {currency}")
+    return shown if scales and _is_scaled(value, digits) else cell
+
+
+def _is_scaled(value: float, digits: str) -> bool:
+    """Whether these digits may be a value in thousands, as 1.500 t is for 1500."""
+    try:
+        return any(reading is not None and 100 * reading < abs(value) for reading in split_number(digits)[0])
+    except Unreadable:
+        return False
 
 
 def _time(cell: Any, kind: str, shown: str, epoch: datetime.datetime) -> Any:
