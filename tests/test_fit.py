@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from scipy import optimize, stats
 
+from emissions.costs import cost_table
 from emissions.errors import GreenfreightWarning, InputError
 from emissions.fit import fit_trips, fit_two_points, regression
 from tests.support_physics import own_factors, trip_log
@@ -267,3 +268,13 @@ def test_display_keeps_names_as_text():
     assert "&lt;script&gt;" in result._repr_html_()
     assert "<script>" not in result._repr_html_()
     assert "1 link(s) fitted to 3 trips" in repr(result)
+
+
+@pytest.mark.parametrize("merged", [False, True])
+def test_fitted_links_that_are_given_another_energy_are_priced_by_it(merged):
+    result = fit(*EXACT)
+    times = pd.DataFrame({"fleet": ["truck"], "from": "A", "to": "B", "duration [h]": 2})
+    links = result.merge(times) if merged else result.links
+    other = pd.DataFrame({"factor": ["fat"], "value": 0.5, "unit": "kg CO2e/l", "scope": "wtw"})
+    fleets = pd.DataFrame({"fleet": ["truck"], "payload [t]": 25})
+    assert costs(cost_table(links.assign(energy="fat"), fleets, factors=other))[0] == pytest.approx([10, 5])

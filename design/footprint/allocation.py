@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from design.footprint.hubs import Transfer, Transfers, first_giver, hub_rates, listed_transfers
-from design.footprint.legs import bases, costs_in, priced_legs, rows_run
+from design.footprint.legs import bases, priced_legs, rows_run
 from design.scenario import Scenario, amounts
+from design.scenario.scopes import costs_in
 from emissions.costs.columns import MODES
 from emissions.errors import Fault, GreenfreightError, InputError
 from emissions.footprint import Footprint

@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
 from design.scenario import Scenario
-from design.scenario.building import repriced
 from emissions.costs import CostTable
 from emissions.costs.distances import ESTIMATE, is_estimate
-from emissions.costs.rows import Rows
 from emissions.errors import Fault, InputError
 from emissions.footprint.sums import FREIGHT
-from emissions.library.labels import describe, read_scope
+from emissions.library.labels import describe
 
 SLACK_H = 1e-7
 LINK = ["fleet", "from", "to"]
@@ -43,19 +40,6 @@ def _keys(table: pd.DataFrame) -> list[tuple]:
 def bases(rows: pd.DataFrame) -> np.ndarray:
     """The mark of each row whose distance is an estimate."""
     return np.where(is_estimate(rows["distance_basis"]), ESTIMATE, "")
-
-
-def costs_in(scenario: Scenario, scope: str) -> CostTable:
-    """The cost table in a scope. Costs that are given in another yield to the row's consumption, if it has a factor."""
-    inputs = scenario._inputs
-    links, fleets = inputs.tables["links"].copy(), inputs.tables["fleets"].set_index("fleet")
-    has_factor = (links["energy"] != "") | links["fleet"].map((fleets["energy"] != "") | (fleets["preset"] != ""))
-    measured = sum(Rows(links, []).amounts(f"{part}_consumption")[0] for part in ("empty", "load"))
-    other = has_factor & ~np.isnan(measured) & (links["scope"].map(read_scope) != scope)
-    links.loc[other, ["empty_cost [kg]", "load_cost [kg]"]] = np.nan
-    with suppress(InputError):  # a row with its costs may name a factor that is not known here
-        return repriced(inputs, scope, links=links)
-    return repriced(inputs, scope)
 
 
 def priced_legs(

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from emissions.costs import LINKS
+from emissions.costs.computed import MARK, marked_as_fitted
 from emissions.errors import Fault, InputError, note, warn
 from emissions.fit.frames import KEY, folded, link_names, listed
 from emissions.tables import read_table
@@ -29,7 +30,7 @@ def merge_links(fitted: pd.DataFrame, source: Any, sheet: str | None) -> pd.Data
         remedy = f"The log has {listed(link_names(fitted), len(fitted))}."
         raise InputError(Fault("has none of the fitted links", file, remedy=remedy))
 
-    new = fitted.iloc[match[found]].set_axis(table.index[found]).drop(columns=KEY)
+    new = fitted.iloc[match[found]].set_axis(table.index[found]).drop(columns=[*KEY, MARK], errors="ignore")
     new[[header for header in new if header.startswith("load_")]] = new.filter(regex="^load_").mul(
         (table["payload [t]"][found] / new["payload [t]"]).fillna(1), axis="index"
     )
@@ -54,7 +55,7 @@ def merge_links(fitted: pd.DataFrame, source: Any, sheet: str | None) -> pd.Data
     elif WEEKDAYS in table.attrs["forms"].values():
         note(f"{file}: its weekdays become hours since Monday 00:00, which suits a scenario that starts then")
     merged.attrs = {}
-    return merged.reset_index(drop=True)
+    return marked_as_fitted(merged.reset_index(drop=True), found)
 
 
 def _keys(frame: pd.DataFrame) -> pd.MultiIndex:

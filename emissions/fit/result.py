@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from emissions.costs.computed import MARK
 from emissions.errors import printable
 from emissions.tables.record import Reading
 
@@ -40,12 +41,15 @@ class Fit:
         return merge_links(self.links, links, sheet)
 
     def __repr__(self) -> str:
-        table = self.links.head(MOST_ROWS_SHOWN).to_string(index=False, float_format="{:.2f}".format, na_rep="")
+        table = self._shown().head(MOST_ROWS_SHOWN).to_string(index=False, float_format="{:.2f}".format, na_rep="")
         return "\n".join([self._heading(), table, *map(printable, self.sources)])
 
     def _repr_html_(self) -> str:
-        table = self.links.to_html(index=False, float_format="{:,.2f}".format, na_rep="", max_rows=MOST_ROWS_SHOWN)
+        table = self._shown().to_html(index=False, float_format="{:,.2f}".format, na_rep="", max_rows=MOST_ROWS_SHOWN)
         return f"<p>{self._heading()}</p>{table}" + "".join(f"<p>{html.escape(line)}</p>" for line in self.sources)
+
+    def _shown(self) -> pd.DataFrame:
+        return self.links.drop(columns=MARK, errors="ignore")
 
     def _heading(self) -> str:
         return f"{len(self.links):,} link(s) fitted to {self.links['trips'].sum():,} trips"

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from emissions.arguments import Arguments
+from emissions.costs.computed import marked_as_fitted
 from emissions.errors import MOST_FAULTS_SHOWN, Fault, warn
 from emissions.fit import regression
 from emissions.fit.checks import check_lines, check_trips
@@ -106,7 +107,7 @@ def fit_trips(
     blank = [header for header in ("duration [h]", "distance [km]") if links[header].isna().all()]
     sources = tuple(rates["source"]) if len(rates) else ()
     table = table[~unfit].drop(columns=blank).reset_index(drop=True)
-    return Fit(table, log.rename_axis("row"), sources, tuple(found))
+    return Fit(marked_as_fitted(table), log.rename_axis("row"), sources, tuple(found))
 
 
 def _links(log: pd.DataFrame, group: np.ndarray) -> pd.DataFrame:
