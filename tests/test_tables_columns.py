@@ -79,6 +79,7 @@ def windows(scenario):
         ("links", "price [EUR/km],load_price [EUR/t]", "1.2,4"),
         ("demands", "due", "5-Mar"),
         ("demands", "Delivery date", "31.02.2025"),
+        ("demands", "Delivery date", "45721"),
         ("demands", "due_transit [h]", "24-48"),
         ("demands", "volume [pallets]", "a few"),
     ],
@@ -103,10 +104,12 @@ def test_a_column_that_the_user_names_is_ours(scenario):
     [
         ("links", "price", "400"),
         ("links", "days", "0.5"),
+        ("links", "days", "2-3"),
         ("links", "depart", "Gate B"),
         ("fleets", "mode", "intermodal"),
         ("demands", "due [EUR]", "1200"),
         ("demands", "due", "paid"),
+        ("demands", "Delivery date", "ASAP"),
     ],
 )
 def test_a_users_own_column_under_a_newer_name_of_ours_changes_nothing(scenario, table, header, cell):
@@ -121,6 +124,12 @@ def test_a_time_is_not_kept_without_its_date(scenario, date):
     orders = f"Order,Origin,Destination,Pickup date,Pickup time,Weight (t)\n501,Port,Hub,{date},05:00,25"
     with pytest.raises(InputError, match=r"row 2, column 'Pickup time'.*(date|year)"):
         scenario(demands=orders)
+
+
+@pytest.mark.parametrize("time", ["6-8", "morning"])
+def test_a_date_is_not_kept_without_its_time(scenario, time):
+    with pytest.raises(InputError, match="row 2, column 'Pickup time'"):
+        scenario(demands=("Pickup time", time))
 
 
 # Deadlines and departures
@@ -181,7 +190,10 @@ def test_a_departure_time_is_read_among_our_own_names(scenario):
         ("demands", "Entrega", "20250305", "due"),
         ("demands", "Zeitfenster", "08:00-12:00", "due"),
         ("demands", "Anlieferung", "bis 14 Uhr", "due"),
+        ("demands", "Termin", "45721", "due"),
         ("links", "Abfahrt", "0600", "depart"),
+        ("links", "Abfahrt", "06.30", "depart"),
+        ("links", "Fracht (THB)", "2650", "price"),
         ("links", "Verkehrstage", "Mo-Fr", "days"),
         ("links", "Jours", "lun mer ven", "days"),
         ("links", "Dagen", "1.3.5..", "days"),
@@ -244,9 +256,10 @@ def test_harmless_columns_are_only_noted(scenario, trips):
     for table in TABLES:
         assert scenario(**{table: HARMLESS}).fingerprint == scenario().fingerprint
     scenario(fleets=("volume [TEU]", "2"), demands=HARMLESS)
-    headers = f"Load (t),Fuel (l),Datum,Weekday,Cost (EUR),CO2 (kg),Stops,Top speed (km/h),Tank (%),{HARMLESS[0]}"
+    headers = "Load (t),Fuel (l),Datum,Weekday,Cost (EUR),CO2 (kg),Stops,Top speed (km/h),Tank (%),Volume (m3),"
+    headers += f"Idle time (min),{HARMLESS[0]}"
     with pytest.warns(GreenfreightNote, match="ignored 'Datum', 'Weekday'"):
-        log = trips(headers, f"20,96,04.03.2025,Tue,150,250,3,89,40,{HARMLESS[1]}")
+        log = trips(headers, f"20,96,04.03.2025,Tue,150,250,3,89,40,60,12,{HARMLESS[1]}")
     assert log["consumption [l]"].tolist() == [96]
 
 
@@ -254,10 +267,10 @@ def test_harmless_columns_are_only_noted(scenario, trips):
 
 
 @pytest.mark.parametrize(
-    "header", ["Weight (gross) (kg)", "Gross weight (kg)", "Weight (kg) (max)", "Planned load (kg)"]
+    "header", ["Weight (gross) (kg)", "Gross weight (kg)", "Weight (kg) (max)", "Planned load (kg)", "Weight (gross)"]
 )
 def test_a_qualifier_is_never_discarded(trips, header):
-    with pytest.raises(InputError, match=r"'load'.*Is it '.*\(kg\).*freight carried"):
+    with pytest.raises(InputError, match=r"'load'.*Is it '.*\).*freight carried"):
         trips(f"{header},Fuel (l)", "35000,96")
 
 
@@ -274,7 +287,7 @@ def test_two_figures_that_could_be_ours_are_asked_about(trips):
 
 @pytest.mark.parametrize("header", ["Reefer (l)", "Tare (kg)", "Actual distance (km)", "Strom (kWh)"])
 def test_a_second_amount_in_a_log_is_warned_of(trips, header):
-    with pytest.warns(GreenfreightWarning, match="could be part of"):
+    with pytest.warns(GreenfreightWarning, match="or a part of it"):
         trips(f"Load (t),Fuel (l),{header}", "20,96,40")
 
 
@@ -308,6 +321,7 @@ def test_two_intensities_of_a_grid_are_asked_about(cli, scenario, tmp_path):
     assert (done.returncode, f"Is it '{direct}' or '{whole}'?" in done.stderr) == (2, True)
     assert done.stderr.count("missing") == 1
     done = cli("costs", tmp_path, "--factors", tmp_path / "supply.txt", "--column", f"value={whole}")
+    assert direct not in "".join(line for line in done.stderr.splitlines() if line.startswith("warning"))
     costs = pd.read_csv(io.StringIO(done.stdout))
     assert costs["empty_cost [kg]"].tolist() == pytest.approx([10])
 
@@ -326,6 +340,7 @@ def test_a_currency_beside_a_price_counts(scenario):
         assert scenario(links=("Waluta,price [EUR]", "PLN,2600")).currency == "PLN"
     with pytest.raises(InputError, match="is in PLN by its header"):
         scenario({"price [EUR]": "Rate (PLN)"}, links=("Rate (PLN)", "2600"))
+    assert scenario({"price [EUR]": "Rate"}, links=("Rate,Currency", "2600,THB")).currency == "THB"
     with pytest.warns(GreenfreightWarning, match="'Basis': holds units"):
         scenario(links=("price [EUR],Basis", "1.2,per km"))
 
@@ -343,6 +358,17 @@ def test_each_amount_takes_the_unit_beside_it(trips):
     assert trips("Weight,Unit,Fuel (l)", "500,kg,20", columns={"load [t]": "Weight"})["load [t]"].tolist() == [0.5]
     with pytest.raises(InputError, match=r"row 3.*'Weight'"):
         trips("Weight,Unit,Fuel (l)", "500,kg,20", "12,pallets,20")
+    with pytest.raises(InputError, match="unknown unit 'Zentner'"):
+        trips("Menge,Einheit,Fuel (l)", "500,Zentner,20", columns={"load [t]": "Menge"})
+
+
+def test_a_column_of_units_goes_with_the_amount_that_it_names(trips):
+    log = trips("Weight,Fuel,Weight unit,Fuel unit", "20,80,t,kg")
+    assert (log["load [t]"].item(), log["consumption [kg]"].item()) == (20, 80)
+    with pytest.warns(GreenfreightWarning, match=r"'Weight \(kg\)': is read in lb"):
+        assert trips("Weight (kg),Fuel (l),Weight unit", "20000,80,lb")["consumption [l]"].item() == 80
+    with pytest.raises(InputError, match="no unit"):
+        trips("Weight,Fuel,U1,U2", "20,80,t,kg")
 
 
 def test_a_unit_in_a_named_header_counts(trips):
@@ -356,3 +382,9 @@ def test_a_comma_in_pounds_marks_thousands(trips):
     assert log["load [t]"].tolist() == pytest.approx([19.958, 14.288], abs=1e-3)
     with pytest.raises(InputError, match="ambiguous"):
         trips("Weight (t),Fuel (l)", '"24,000",62')
+
+
+def test_a_few_deadlines_among_words_are_not_overlooked(scenario):
+    rows = "".join(f"\n{n},Port,Hub,Tue 05:00,1,{'sofort' if n else '05.03.2025'}" for n in range(5))
+    with pytest.warns(GreenfreightWarning, match="'Termin': holds dates"):
+        scenario(demands="demand,from,to,available,weight [t],Termin" + rows)

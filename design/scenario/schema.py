@@ -31,7 +31,7 @@ SETTINGS = {
     "the Monday 00:00 at or before the earliest date.",
     "name": "The title of reports. By default, the name of the folder or workbook.",
     "scope": "`wtw` (well-to-wheel, the default) or `ttw` (tank-to-wheel). `--scope` overrides it.",
-    "columns": 'A table of [your headers for ours](spreadsheets.md#naming-your-columns), such as `weight = "Gewicht"`.',
+    "columns": "A table of [your headers for ours](spreadsheets.md#other-names-for-columns).",
     "notes": "Any text, for your own use.",
 }
 

@@ -35,15 +35,18 @@ def check_output(args: argparse.Namespace, inputs: Iterable[Any]) -> None:
     check_writable(target)
 
 
-def write_output(args: argparse.Namespace, table: pd.DataFrame, sheet: str) -> None:
-    """Print the table as CSV, or write it to --out. A workbook that has other sheets is never replaced."""
+def write_output(args: argparse.Namespace, table: pd.DataFrame, sheet: str, **beside: pd.DataFrame) -> None:
+    """Print the table as CSV, or write it to --out. A workbook that has other sheets is never replaced.
+
+    `beside` are further sheets, which only a workbook gets.
+    """
     from emissions.tables import csv_text, sheet_names, workbook_bytes, write_file
 
     target = None if args.out is None else Path(args.out).expanduser()
     if target and target.suffix.lower() == ".xlsx":
-        if target.exists() and (others := [name for name in sheet_names(target) if name != sheet]):
+        if target.exists() and (others := [name for name in sheet_names(target) if name not in (sheet, *beside)]):
             raise InputError(Fault(f"its sheet '{others[0]}' would be lost", args.out, remedy="Give --out a new name."))
-        write_file(target, workbook_bytes({sheet: table}))
+        write_file(target, workbook_bytes({sheet: table, **beside}))
     elif target:
         write_file(target, "\ufeff" * args.bom + csv_text(table))
     else:

@@ -49,22 +49,26 @@ TRIPS = TableSpec(
         ),
         Column(
             "duration", "quantity", unit="h", above=0, doc="The median for each link goes into the cost table.",
-            usual=usual.DURATION,
+            usual=usual.DURATION, binds=False,
         ),
         Column(
             "odometer_start", "quantity", unit="km", added=True, aliases=(*_end("start", "begin"), "start km [km]"),
-            doc="With odometer_end, it gives the distance.",
+            binds=False, doc="With odometer_end, it gives the distance.",
         ),
-        Column("odometer_end", "quantity", unit="km", added=True, aliases=(*_end("end", "stop"), "end km [km]")),
+        Column(
+            "odometer_end", "quantity", unit="km", added=True, aliases=(*_end("end", "stop"), "end km [km]"),
+            binds=False,
+        ),
         Column(
             "depart", "moment", added=True, aliases=("departure", "departure time", "start time", "trip start"),
+            binds=False,
             usual=("start", "started"), doc="A date and time, or a time of day. With arrive, it gives the duration.",
         ),
         Column(
             "arrive", "moment", added=True, aliases=("arrival", "arrival time", "end time", "trip end"),
-            usual=("end", "ended"),
+            usual=("end", "ended"), binds=False,
         ),
-        Column("date", "text", added=True, doc="Kept with the trip. It changes no figure."),
+        Column("date", "text", added=True, binds=False, doc="Kept with the trip. It changes no figure."),
     ),
     totals=True,
     incomplete=_incomplete,

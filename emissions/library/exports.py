@@ -17,14 +17,14 @@ def with_implied_columns(grid: Grid, matcher: Matcher, label: str) -> Grid:
     """The grid with a `unit` from the header of its values and, for a series, a `factor` named after the file."""
     matched = match_columns(grid, matcher, label, foreign=True)
     found = {match.column.name: match for match in matched.matches}
-    value, header, implied = found.get("value"), list(grid.header), {}
+    value, header, implied = found.get("value"), grid.header, {}
     if value is None and "start" in found and "unit" not in found:
         raise InputError(missing_column(matched, matcher, matcher.spec["value"]))
     if value is None:
         return grid
     if "unit" not in found and value.unit and not compatible(value.unit, ""):
-        header[value.position], implied["unit"] = "value", value.unit
-        note(Fault(f"read '{value.written}' as value, in {value.unit}", label))
+        grid, implied["unit"] = replace(grid, bare=value.position), value.unit
+        note(Fault(f"the values are in {value.unit}, as their header says", label))
     if "factor" not in found and "start" in found:
         implied["factor"] = PurePath(label.partition(", sheet ")[0]).stem
         note(Fault(f"the series is named '{implied['factor']}', after its file. Give that as the `energy`.", label))

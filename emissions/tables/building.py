@@ -22,7 +22,7 @@ from emissions.tables.dates import Dates, settle_dates
 from emissions.tables.grid import Grid, Measured
 from emissions.tables.headers import Match, Matcher, takes
 from emissions.tables.joining import join_columns
-from emissions.tables.looks import CALENDAR, Holds, Look
+from emissions.tables.looks import CALENDAR, Look
 from emissions.tables.matching import Matched, match_columns
 from emissions.tables.record import ColumnRead, LeftOut, Reading
 from emissions.tables.renaming import options
@@ -131,7 +131,7 @@ class _Builder:
         earlier = self.read.get(column.name)
         read.filled[list(errors)] = True
         for position in (match.position, *match.joined):
-            self.columns[position] = ColumnRead(self.grid.header[position].strip(), column.name, read.units)
+            self.columns[position] = ColumnRead(self.grid.header[position].strip(), match.role, read.units)
         if match.beside is not None:
             self.columns[match.beside] = ColumnRead(self.grid.header[match.beside].strip(), f"unit of {column.name}")
         if earlier and match.sign and list(earlier.values) == list(read.values):
@@ -367,11 +367,11 @@ def _is_plainly_ours(
     """
     kind = match.column.kind
     if header:
-        return "ambiguous" in header.message or (kind == "time" and look.holds in CALENDAR)
-    if kind == "days":
-        return (
-            readable > 0 or look.holds != Holds.NUMBERS or any(len(text) > 2 for text in look.texts if text.isdigit())
+        return any(word in header.message for word in ("ambiguous", "serial")) or (
+            kind == "time" and look.holds in CALENDAR
         )
+    if kind == "days":  # the user's own would be a number of days
+        return bool(readable) or not (look.unit or all(re.fullmatch(r"\d\d?([-.,]\d+)?", text) for text in look.texts))
     if kind in ("time", "quantity"):
         has_unit = match.unit or match.beside is not None or (look.unit and takes(match.column, look.unit))
         return bool(readable or has_unit or (kind == "time" and look.holds in CALENDAR))

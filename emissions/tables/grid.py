@@ -48,7 +48,8 @@ class Grid:
     """A header and the cells under it. `cells(position)` makes one column on demand, to keep memory low.
 
     `rows` are the numbers that the user sees. `mark` is the decimal mark of 1.234 if no other number settles it, or
-    None if it cannot be assumed. Only delimited text has a `delimiter`.
+    None if it cannot be assumed. Only delimited text has a `delimiter`. `bare` is the position of a column whose
+    header has given its unit to another column.
     """
 
     header: list[str]
@@ -58,6 +59,7 @@ class Grid:
     mark: str | None = "."
     delimiter: str | None = None
     faults: list[Fault] = field(default_factory=list)
+    bare: int | None = None
 
     @property
     def saved_as_text(self) -> bool:

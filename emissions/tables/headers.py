@@ -11,7 +11,6 @@ from functools import lru_cache
 from emissions.errors import Fault, InputError
 from emissions.tables.renaming import IGNORE, RENAMINGS, Renaming
 from emissions.tables.spec import Column, TableSpec
-from emissions.units import compatible
 from emissions.units.tallies import fits, is_unit, place_in, split_currency
 
 LONGEST_HEADER = 300
@@ -38,6 +37,10 @@ class Match:
     sign: int = 0
     joined: tuple[int, ...] = ()
     beside: int | None = None
+
+    @property
+    def role(self) -> str:
+        return self.column.name + {1: " (added)", -1: " (subtracted)", 0: ""}[self.sign]
 
 
 @lru_cache(maxsize=4096)
@@ -105,7 +108,11 @@ class Matcher:
     def guess(self, text: str) -> tuple[int, Column, str | None] | None:
         """How good a usual name a header is (lowest is best), with its column and unit."""
         spelling, found = _look_up(text, self.usual)
-        return (list(self.usual).index(spelling), *found) if found else None
+        if not found:
+            return None
+        column, unit = found
+        qualified = column.kind == "quantity" and unit and text.endswith(")") and not _may_be_unit(unit, column)
+        return None if qualified else (list(self.usual).index(spelling), column, unit)
 
     def resembled(self, text: str) -> list[Column]:
         """The columns of which a header has a name among other words, as 'Weight (gross) (kg)' has."""
@@ -182,6 +189,11 @@ def terms_of(theirs: str, header: Sequence[str]) -> list[tuple[int, int]]:
     return []
 
 
+def _may_be_unit(bracket: str, column: Column) -> bool:
+    """Whether the text in round brackets is meant as a unit, and is not a word such as 'gross'."""
+    return bool(is_unit(bracket) or CLOCK_HEADER.fullmatch(bracket)) or any(fits(bracket, to) for to in column.units)
+
+
 def _own_unit(match: Match) -> str | None:
     """The unit in a header that the user has chosen. Other words in its brackets are then no longer in doubt."""
     bracket, unit = split_header(match.written)[1], unit_in(match.written)
@@ -189,7 +201,7 @@ def _own_unit(match: Match) -> str | None:
         return None
     if bracket and (match.written.endswith("]") or (match.column.dated and re.search(r"[:/.]|[A-Z]{3}", bracket))):
         return bracket
-    if bracket and (is_unit(bracket) or compatible(bracket, match.column.units[0])):
+    if bracket and _may_be_unit(bracket, match.column):
         return bracket
     return unit if unit and (not match.column.needs_unit or takes(match.column, unit)) else None
 

@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from typing import Any
 
 from emissions.errors import Fault
 from emissions.tables.clock import day_names, weekdays
 from emissions.tables.grid import Broken, Grid
-from emissions.tables.headers import Match, key, split_header, takes, unit_in
+from emissions.tables.headers import Match, key, split_header, takes, unit_in, words
 from emissions.tables.looks import Holds
-from emissions.tables.matching import Matched, differ, is_date_of
+from emissions.tables.matching import Matched, is_date_of
 from emissions.tables.renaming import options
 from emissions.tables.spec import Column
 from emissions.tables.texts import read_texts
 from emissions.tables.times import on_dates
 from emissions.units.numerals import Unreadable
+from emissions.units.tallies import same_unit
+
+_CURRENCY = re.compile(r"(?i)\b(?:curr(?:ency)?|ccy|währung|devise|moneda|moeda|[vw]aluta|měna)\b")
+_UNIT = re.compile(r"(?i)\b(?:units?|uom|\w*einheit|unité|unidade?|unità|eenheid|enhe[td]|jedno[st]+ka)\b")
 
 
 def join_columns(found: Matched) -> Matched:
@@ -48,6 +53,8 @@ def _with_dates(found: Matched, match: Match) -> Match:
                 cells = [cell or (untimed if day else "") for cell, day in zip(cells, dated, strict=True)]
             found.joined[match.position] = cells
             return replace(match, joined=(date,))
+        if own and found.look(match.position).holds == Holds.TEXT and not match.column.added:
+            return replace(match, joined=(date,))  # the times are at fault, and are refused when read
         if match.joined:
             found.faults.append(found.about(match.written, f"holds no times of day to put after '{header}'"))
     return match
@@ -75,34 +82,42 @@ def _days(grid: Grid, match: Match) -> list[Any]:
 
 
 def _join_units(found: Matched) -> None:
-    """Give each amount the nearest column of its units or currencies, if it has one.
-
-    A currency holds for every price. Any other unit holds for the column on its left, or else for one with no unit.
-    """
-    holders = [position for position in found.unread if found.look(position).holds == Holds.UNITS]
-
-    def suits(column: Column, position: int) -> bool:
-        return any(takes(column, text) for text in found.look(position).texts)
-
+    """Give each amount the nearest column of its units or currencies, if it has one."""
     amounts = {match.position: match for match in found.matches if match.column.kind == "quantity"}
-    used = set()
     for at, match in enumerate(found.matches):
-        if match.position not in amounts:
-            continue
-        own = match.unit if unit_in(match.written) else None
-        near = [position for position in holders if suits(match.column, position)]
-        if not match.column.money:
-            claimed = {p for p in near if p - 1 in amounts and suits(amounts[p - 1].column, p)}
-            near = [p for p in near if p - 1 == match.position or not (own or p in claimed)]
-            near = [p for p in near if not own or all(takes(match.column, text) for text in found.look(p).texts)]
+        near = [p for p in found.unread if match.position in amounts and _holds_units_of(match, p, found, amounts)]
         if near:
             position = min(near, key=lambda position: abs(position - match.position - 0.5))
-            found.matches[at] = replace(match, beside=position)
-            used.add(position)
-            holder = found.unread[position]
+            found.matches[at], holder = replace(match, beside=position), found.unread[position]
             found.notes.append(Fault(f"read '{holder}' as the unit of '{match.written}'", found.label))
-            if other := next((text for text in found.look(position).texts if own and differ(text, own)), None):
+            own = unit_in(match.written) and match.unit
+            others = (text for text in found.look(position).texts if own and not same_unit(text, own))
+            if other := next(others, None):
                 message = f"is read in {other} where '{holder}' says so, though its header says {own}"
                 found.warnings.append(found.about(match.written, message, options(None, holder)))
-    for position in used:
-        del found.unread[position]
+    used = {match.beside for match in found.matches}
+    found.unread = {position: header for position, header in found.unread.items() if position not in used}
+
+
+def _holds_units_of(match: Match, position: int, found: Matched, amounts: dict[int, Match]) -> bool:
+    """'Weight unit' is of 'Weight'. Otherwise a currency is of every price, and a unit of the amount on its left.
+
+    Failing that, it is of an amount that has none. A column that is headed as one of units counts even if we do not
+    know them, so that they are refused.
+    """
+    look, header, left = found.look(position), found.unread[position], amounts.get(position - 1)
+    suits = [look.holds == Holds.UNITS and takes(match.column, text) for text in look.texts]
+    headed = (_CURRENCY if match.column.money else _UNIT).search(header) and look.holds in (Holds.TEXT, Holds.UNITS)
+    if not (any(suits) or (headed and not re.search(r"\d", look.texts[0]))):
+        return False
+    names = [set(words(split_header(text)[0])) for text in found.grid.header]
+    if owners := [at for at, name in enumerate(names) if name and name < names[position]]:
+        return match.position in owners
+    if match.column.money:
+        return True
+    if left is match:
+        paired = position + 1 in found.unread and found.look(position + 1).holds == Holds.UNITS
+        return not paired and (all(suits) or not unit_in(match.written))
+    second = position - 1 in found.unread and found.look(position - 1).holds == Holds.UNITS
+    claimed = second or (left and takes(left.column, look.texts[0]))
+    return any(suits) and not (claimed or unit_in(match.written))

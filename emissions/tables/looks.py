@@ -31,7 +31,7 @@ CALENDAR = (Holds.DATES, Holds.TIMES, Holds.WEEKDAYS)
 
 @dataclass(frozen=True)
 class Look:
-    """What at least half of the `texts` hold, and the unit that most of the numbers among them have."""
+    """What at least half of the different `texts` hold, and the unit that most of the numbers among them have."""
 
     holds: Holds
     texts: tuple[str, ...] = ()
@@ -112,11 +112,11 @@ def look_of(cells: Any) -> Look:
         return Look(Holds.NUMBERS, unit=cells.unit if isinstance(cells.unit, str) else f"{cells.unit.units:~}")
     sample = list(islice(filterfalse(_BLANK.__contains__, map(_text, cells)), SAMPLE))
     judged = {text: _judge(text) for text in sample}
-    counts = Counter(judged[text][0] for text in sample)
+    counts = Counter(holds for holds, _ in judged.values())
     if not sample:
         return Look(Holds.NOTHING)
-    if 2 * sum(counts[holds] for holds in CALENDAR) >= len(sample):
+    if 2 * sum(counts[holds] for holds in CALENDAR) >= len(judged):
         return Look(max(CALENDAR, key=counts.__getitem__), tuple(judged))
-    holds = next((holds for holds in (Holds.NUMBERS, Holds.UNITS) if 2 * counts[holds] >= len(sample)), Holds.TEXT)
+    holds = next((holds for holds in (Holds.NUMBERS, Holds.UNITS) if 2 * counts[holds] >= len(judged)), Holds.TEXT)
     units = Counter(judged[text][1] for text in sample if judged[text][0] == holds)
     return Look(holds, tuple(judged), units.most_common(1)[0][0])

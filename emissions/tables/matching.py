@@ -11,11 +11,11 @@ import numpy as np
 
 from emissions.errors import Fault
 from emissions.tables.grid import Grid, Measured
-from emissions.tables.headers import Match, Matcher, key, split_header, terms_of, unit_in
-from emissions.tables.looks import CALENDAR, Holds, Look, look_of
+from emissions.tables.headers import Match, Matcher, key, split_header, takes, terms_of, unit_in
+from emissions.tables.looks import Holds, Look, look_of
 from emissions.tables.renaming import options
-from emissions.units import compatible, convert
-from emissions.units.tallies import fits, split_currency
+from emissions.units import compatible
+from emissions.units.tallies import fits, same_unit
 
 
 @dataclass
@@ -46,6 +46,7 @@ class Matched:
         return Fault(message, self.label, self.grid.header_row, header, remedy=remedy)
 
     def add(self, match: Match) -> None:
+        match = replace(match, unit=None) if match.position == self.grid.bare else match
         twin = next((other for other in self.matches if _clash(other, match)), None)
         if twin and match.named:
             both = f"{match.column.name}={twin.written} + {match.written}"
@@ -78,7 +79,7 @@ def match_columns(grid: Grid, matcher: Matcher, label: str, *, foreign: bool = F
     guessed = _by_usual_names(found, matcher)
     found.exported = foreign or (found.exported and bool(named or guessed))
     if taken := named + guessed:
-        found.notes.append(Fault("read " + ", ".join(f"'{m.written}' as {m.column.name}" for m in taken), label))
+        found.notes.append(Fault("read " + ", ".join(f"'{m.written}' as {m.role}" for m in taken), label))
     return found
 
 
@@ -118,16 +119,13 @@ def _as_the_user_says(found: Matched, matcher: Matcher) -> None:
                 found.add(match)
 
 
-def differ(unit: str, other: str) -> bool:
-    """Whether two units are of one kind, and yet not the same."""
-    currencies = {split_currency(each)[0] for each in (unit, other)}
-    if all(currencies):
-        return len(currencies) > 1
-    return compatible(unit, other) and not np.isclose(convert(1.0, unit, other), 1)
-
-
 def _check_stated_unit(found: Matched, match: Match) -> None:
-    if match.unit and (written := unit_in(match.written)) and differ(written, match.unit):
+    if (
+        match.unit
+        and (written := unit_in(match.written))
+        and takes(match.column, written)
+        and not same_unit(written, match.unit)
+    ):
         message = f"is in {written} by its header, but is named as in {match.unit}"
         told = found.faults if match.column.money else found.warnings
         told.append(found.about(match.written, message, f"Name it as '{match.column.name}' to keep its own unit."))
@@ -140,7 +138,8 @@ def _by_usual_names(found: Matched, matcher: Matcher) -> list[Match]:
         if (guess := matcher.guess(text)) and guess[1].name not in found.given:
             match, look = Match(guess[1], position, text, guess[2]), found.look(position)
             newer_time = match.column.added and match.column.kind == "time"
-            if (look.holds in CALENDAR) if newer_time else found.exported:  # 'Delivery time' may be a duration
+            duration = fits(match.unit or look.unit or "", "h") and look.holds != Holds.DATES  # Delivery time (h)
+            if not duration if newer_time else found.exported:
                 ranked.setdefault(match.column.name, []).append((_misfit(match, look), guess[0], match))
     taken = []
     for candidates in ranked.values():
@@ -150,7 +149,7 @@ def _by_usual_names(found: Matched, matcher: Matcher) -> list[Match]:
         taken.append(best)
         for other in others:
             column = best.column
-            if not column.binds or (column.dated and is_date_of(other.written, best.written)):
+            if not (column.binds or column.numeric) or (column.dated and is_date_of(other.written, best.written)):
                 continue
             del found.unread[other.position]
             if _same(found.grid, best, other):
@@ -170,8 +169,8 @@ def _misfit(match: Match, look: Look) -> int:
     """How badly a column's cells and unit suit ours, from 0. An amount of fuel comes before a rate."""
     column, worst = match.column, len(match.column.units)
     if not column.numeric:
-        return 2 * (look.holds in (Holds.NOTHING, Holds.DATES, Holds.TIMES))
-    if look.holds in (Holds.NOTHING, Holds.TEXT):
+        return 2 if look.holds in (Holds.NOTHING, Holds.DATES, Holds.TIMES) else int(bool(match.unit))
+    if look.holds == Holds.NOTHING or (look.holds == Holds.TEXT and not key(match.written).endswith("time")):
         return worst + 1
     unit = match.unit or look.unit or ""
     if column.dated or not column.needs_unit:

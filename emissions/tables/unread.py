@@ -13,13 +13,13 @@ from emissions.tables.looks import CALENDAR, Holds, Look, names_weekdays
 from emissions.tables.matching import Matched
 from emissions.tables.renaming import options
 from emissions.tables.spec import Column
-from emissions.units import compatible, gas_of
+from emissions.units import gas_of
 from emissions.units.tallies import fits, place_in, split_currency
 
 MISSPELLING = 0.75
 """The likeness, by difflib's ratio, from which an unknown header is taken for a slip. 'form' and 'from' reach it."""
 _IDENTIFIER = re.compile(
-    r"#$|\b(?:no|nr|number|n[°º])\W*$|\b(?:id|ref|reference|zip|plz|cp|tel|order|customer|invoice|row|line|year|week)\b"
+    r"^(?:#|order|customer|invoice|row|line|year|week)$|\b(?:no|number)$|\b(?:id|ref|reference|zip|plz|cp|tel)\b"
     r"|(?:code|nummer|numer|numéro|phone|telefon|nr)\b"
 )
 
@@ -99,11 +99,13 @@ def _doubt(found: Matched, matcher: Matcher, position: int, in_use: Mapping[str,
         key=lambda column: (column.dated, column not in alike, column.name in given, not column.usual),
     )
     absent = [column for column in columns if column.name not in given]
-    if close := _misspelt(text, [key(column.name) for column in absent]):
+    slips = [key(column.name) for column in absent if column.kind != "text" or not found.exported]
+    if close := _misspelt(text, slips):
         return f"is nearly '{matcher.known[close][0].name}'", matcher.known[close][0].name
-    if _is_identifier(text, look):
+    unit = _unit(found, position)
+    if not unit and _IDENTIFIER.search(" ".join(words(text)) or text) and look.holds != Holds.TIMES:
         return None
-    holds, unit = _timetable_digits(look) or look.holds, _unit(text, look)
+    holds = (not unit and _calendar_digits(look)) or look.holds
     if holds in CALENDAR and not spec.is_log:
         kind = "days" if holds == Holds.WEEKDAYS else "time"
         if holds != Holds.DATES or any(column.kind == kind for column in columns):
@@ -112,10 +114,14 @@ def _doubt(found: Matched, matcher: Matcher, position: int, in_use: Mapping[str,
         return f"holds {holds}", None
     if holds != Holds.NUMBERS:
         return None
+    if unit == "%" and not alike and any(re.match(r"[2-9]\d|\d{3}", cell) for cell in look.texts):
+        return None  # too much for a slope
     if unit:
         return _quantity_doubt(unit, columns, alike, found, log=spec.is_log)
     if column := next((column for column in alike if column.numeric and column.name not in given), None):
         return f"could be {column.name}", column.example
+    if all(re.fullmatch(r"[\d ]{4,}", cell) for cell in look.texts) and any(cell[-2:] != "00" for cell in look.texts):
+        return None  # such as order numbers and postcodes
     if column := next((c for c in absent if c.group in in_use and any(map(place_in, c.units))), None):
         return f"could be the {column.name} that another table limits", f"{column.name} [{in_use[column.group]}]"
     if not found.exported and not spec.is_log:
@@ -129,43 +135,38 @@ def _quantity_doubt(
     """A log has many readings, so a second one of a kind counts only if it has our name, or could be a part of ours."""
     fitting = [column for column in columns if column.needs_unit and any(fits(unit, to) for to in column.units)]
     fitting += [column for column in alike if column.kind == "number" and column.name not in found.settled]
-    if log and not any(fits(unit, amount) for amount in ("t", "l", "kWh")):
+    if log and (re.search(r"3|³|cbm|cubic", unit) or not any(fits(unit, amount) for amount in ("t", "l", "kWh"))):
         rivals = [c for c in alike if c.name not in found.settled and not (len(c.units) > 1 and "/" in unit)]
         fitting = [column for column in fitting if column.name not in found.given or column in rivals]
     if fitting:
         return (
-            f"is in {unit}, so it could be {'part of ' * (fitting[0].name in found.given)}{fitting[0].name}",
+            f"is in {unit}, so it could be {fitting[0].name}{' or a part of it' * (fitting[0].name in found.given)}",
             fitting[0].name,
         )
-    if split_currency(unit, common=True)[0] and not log:
+    if split_currency(unit)[0] and not log:
         return "holds money", next((c.example for c in columns if c.money and takes(c, unit)), None)
     return None
 
 
-def _unit(text: str, look: Look) -> str | None:
-    """The unit of a column. 'CO2 (kg)' is no weight."""
-    unit = look.unit or unit_in(text) or next(iter(re.findall("°[CF]", text)), None)
-    emitted = re.search(r"co[2₂]|ghg|emission", text, re.IGNORECASE) and unit and not gas_of(unit)
-    return f"CO2 {unit}" if emitted and unit and compatible(unit, "kg") else unit
+def _unit(found: Matched, position: int) -> str | None:
+    """The unit of a column: in its cells, its header or the next column. 'CO2 (kg)' is no weight."""
+    text = found.unread[position]
+    beside = found.look(position + 1) if position + 1 in found.unread else Look(Holds.NOTHING)
+    others = re.findall(r"°[CF]|(?<=[(\[])[A-Z]{3}(?=[)\]])", text)  # a temperature, or a rarer currency
+    others += [unit for unit in beside.texts if beside.holds == Holds.UNITS and len(unit) > 1]
+    unit = found.look(position).unit or unit_in(text) or next(iter(others), None)
+    emitted = unit and re.search(r"(?i)co[2₂]|ghg|emission", text) and fits(unit, "kg") and not gas_of(unit)
+    return f"{unit} CO2" if emitted else unit
 
 
-def _is_identifier(text: str, look: Look) -> bool:
-    """Whether a column holds such numbers as those of orders, and postcodes."""
-    if _unit(text, look) or not all(re.fullmatch(r"[\d +/-]+", cell) for cell in look.texts):
-        return False
-    if look.holds != Holds.NUMBERS and not all(map(str.isdigit, look.texts)):
-        return False
-    long = all(len(cell) > 3 for cell in look.texts) and not all(cell.endswith("00") for cell in look.texts)
-    named = _IDENTIFIER.search(" ".join(words(text)) or text)
-    return bool(named or (long and look.holds == Holds.NUMBERS and not _timetable_digits(look)))
-
-
-def _timetable_digits(look: Look) -> Holds | None:
-    """What numbers are if they are written as in a timetable: 0600 and 1830, or the days 135 and 246."""
-    if look.holds != Holds.NUMBERS or look.unit or not look.texts:
+def _calendar_digits(look: Look) -> Holds | None:
+    """What bare numbers stand for if they are such as 0600, the days 135, or a spreadsheet's numbers for dates."""
+    if look.holds != Holds.NUMBERS:
         return None
-    if all(re.fullmatch(r"[0-2]\d[0-5][05]", text) for text in look.texts) and min(look.texts)[0] == "0":
+    if all(re.fullmatch(r"[0-2]\d\.?[0-5][05]", text) for text in look.texts) and min(look.texts)[0] == "0":
         return Holds.TIMES
+    if all(re.fullmatch(r"4[5-8]\d{3}([.,]\d+)?", text) for text in look.texts):
+        return Holds.DATES
     days = all(re.fullmatch("1?2?3?4?5?6?7?", text) for text in look.texts)
     return Holds.WEEKDAYS if days and max(map(len, look.texts)) > 2 else None
 

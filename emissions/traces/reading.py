@@ -71,10 +71,11 @@ TRACE = TableSpec(
     (
         Column(
             "time", "moment", unit="s", usual=(*usual.TIME, "elapsed time", "elapsed", "test time", "seconds [s]", "t"),
-            doc="Time from the start, a time of day, or a date and time. Give this or distance.",
+            binds=False, doc="Time from the start, a time of day, or a date and time. Give this or distance.",
         ),
         Column(
-            "distance", "quantity", unit="m", aliases=("dist",), usual=("odometer",), doc="Distance from the start."
+            "distance", "quantity", unit="m", aliases=("dist",), usual=("odometer",), binds=False,
+            doc="Distance from the start.",
         ),
         Column(
             "speed", "quantity", unit="m/s", minimum=0, maximum=FASTEST, aliases=("v_act", "velocity"),
@@ -90,7 +91,10 @@ TRACE = TableSpec(
             aliases=("grad", "gradient", "slope"), usual=("road grade", "road gradient", "incline"),
             doc="Rise over run, or an angle. Level if the column is left out.",
         ),
-        Column("stop", "quantity", unit="s", minimum=0, doc="By distance only: time spent standing at this row."),
+        Column(
+            "stop", "quantity", unit="s", minimum=0, binds=False,
+            doc="By distance only: time spent standing at this row.",
+        ),
         Column("latitude", "number", unit="deg", minimum=-90, maximum=90, aliases=("lat",), added=True),
         Column("longitude", "number", unit="deg", minimum=-180, maximum=180, aliases=("lon", "lng"), added=True),
         Column(

@@ -5,12 +5,13 @@ A unit of ours that starts with EUR stands for that unit in any currency.
 
 from __future__ import annotations
 
+import math
 import re
 from contextlib import suppress
 from functools import lru_cache
 
 from emissions.units import vocabulary
-from emissions.units.conversion import Converter, converter
+from emissions.units.conversion import Converter, compatible, converter
 from emissions.units.numerals import Unreadable
 
 ANY_CURRENCY = "EUR"
@@ -94,3 +95,13 @@ def fits(written: str, target: str) -> bool:
             convert(unit, target)
             return True
     return False
+
+
+def same_unit(first: str, second: str) -> bool:
+    """Whether two units may be one: of the same size, in the same currency, or one of them ambiguous, as 'ton' is."""
+    currencies = {split_currency(first)[0], split_currency(second)[0]}
+    if any(currencies) or place_in(first + " " + second):
+        return len(currencies) == 1 and place_in(first) == place_in(second)
+    if not (compatible(first, first) and compatible(second, second)):
+        return True
+    return compatible(first, second) and math.isclose(converter(first, second)(1.0), 1)
