@@ -53,7 +53,7 @@ def read_trips(
     with column_names(columns), readings() as found:
         log = read_table(source, _spec(pooled, skip_incomplete, grids), sheet=sheet, faults=faults)
     for at, fault in enumerate(faults[known:], known):
-        if fault.message == "is empty":
+        if fault.message == "is empty" and fault.row is not None:
             faults[at] = replace(fault, remedy=SKIP)
         elif fault.column == "fleet" and "missing" in fault.message:
             faults[at] = replace(fault, remedy=f"{fault.remedy or ''} For one fleet, give --as-fleet NAME.".strip())
