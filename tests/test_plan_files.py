@@ -248,7 +248,7 @@ def test_a_save_that_was_killed_is_not_read_and_can_be_repeated(nothing, saved, 
     replace = os.replace
 
     def photographing(source, target):
-        if Path(target) == saved / "report.html":
+        if Path(source) == saved / "legs.csv":
             shutil.copytree(saved, tmp_path / "killed")
         replace(source, target)
 

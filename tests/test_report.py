@@ -25,7 +25,17 @@ from emissions.errors import InputError
 from tests.support_plans import AWKWARD, STEPS, awkward_plan, plan, scenario, shuttle, timetable
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-SECTIONS = ["Network", "Vehicle rotations", "Services", "Itineraries", "Emissions", "Shipments", "Factors", "Record"]
+SECTIONS = [
+    "Network",
+    "Vehicle rotations",
+    "Services",
+    "Itineraries",
+    "Emissions",
+    "Shipments",
+    "Factors",
+    "Inputs",
+    "Record",
+]
 
 
 class Document(HTMLParser):

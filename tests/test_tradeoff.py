@@ -103,11 +103,23 @@ def test_an_end_that_was_not_found_lends_its_name_to_no_plan(result):
     assert notes == ["No plan was found in the search for the fastest."]
 
 
-def test_ends_that_coincide_are_one_point(result):
-    cleanest = result.plans[2]
-    points, notes = front(AGAINST_TIME, [], {CLEANEST: cleanest, FASTEST: unproved(cleanest, 570, "time")}, 1e-4)
-    assert [point.name for point in points] == ["fastest and cleanest"]
-    assert "25 % faster" in notes[0]
+@pytest.mark.parametrize(
+    ("co2_bound", "time_bound", "name", "status", "open_ends"),
+    [
+        (390, 760, "fastest and cleanest", "optimal", []),
+        (390, 570, "cleanest", "optimal", ["25 % faster"]),
+        (195, 760, "fastest", "optimal", ["50 % cleaner"]),
+        (195, 570, "cleanest", "feasible", ["25 % faster", "50 % cleaner"]),
+    ],
+)
+def test_ends_that_coincide_are_one_point_named_for_what_is_proved(
+    result, co2_bound, time_bound, name, status, open_ends
+):
+    plan = result.plans[2]  # 390 kg, and a time value of 760
+    solved = {CLEANEST: unproved(plan, co2_bound), FASTEST: unproved(plan, time_bound, "time")}
+    points, notes = front(AGAINST_TIME, [], solved, 1e-4)
+    assert [(point.name, point.plan.status) for point in points] == [(name, status)]
+    assert all(end in note for end, note in zip(open_ends, notes, strict=True))
 
 
 def test_the_plot_draws_each_point_on_the_callers_axes(result):

@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
 
     scenario = design.load(args.scenario, factors=args.factors, scope=args.scope)
     table = design.sweep(scenario, args.cases, out=args.out, tiebreak=not args.no_tiebreak, **options.solving(args))
-    summary = {"format": FORMAT, "scenario": scenario.name, "cases": records(table)}
+    summary = {"format": FORMAT, "scenario": scenario.name, "cases": records(table), **table.attrs}
     print(json.dumps(summary, indent=2, allow_nan=False) if args.json else sweep_text(table))
     if table["status"].isin([INTERRUPTED, NOT_RUN]).any():
         raise KeyboardInterrupt

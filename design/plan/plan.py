@@ -22,6 +22,7 @@ from emissions.library.labels import listed
 
 if TYPE_CHECKING:
     from design.scenario import Scenario
+    from design.scenario.record import InputRecord
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,7 +41,8 @@ class Plan(Record):
     def save(self, path: str | os.PathLike[str], *, carbon_price: Any = None) -> None:
         """Write a folder of tables with report.html and plan.xlsx, or one workbook if `path` ends in .xlsx.
 
-        An earlier plan there is replaced. Inputs and other files are never overwritten.
+        An earlier plan there is replaced. Inputs and other files are never overwritten. The tables are saved
+        first, and a report that fails is a warning.
         """
         save_plan(self, path, self.summary(carbon_price=carbon_price))
 
@@ -71,6 +73,13 @@ def build_plan(scenario: Scenario, departures: pd.DataFrame, itineraries: pd.Dat
     return Plan(outcome, verdict.co2_kg, verdict.time_value, scenario, contents, verdict.money)
 
 
+def with_inputs(plan: Plan, more: InputRecord) -> Plan:
+    """The plan with other files on record beside its scenario's, such as the timetable that it was read from."""
+    contents = plan._contents
+    lists = {key: [*contents.facts.get(key, ()), *added] for key, added in more.summary().items()}
+    return replace(plan, _contents=replace(contents, facts=contents.facts | lists))
+
+
 def estimate_notes(scenario: Scenario | None) -> list[str]:
     """What every plan for a scenario with estimated distances must say."""
     links = [f"{fleet} {start} > {end}" for fleet, start, end in scenario.costs.estimated_links] if scenario else []
@@ -98,6 +107,7 @@ def _provenance(scenario: Scenario) -> dict[str, Any]:
         "version": _version(),
         "inputs_sha256": scenario.fingerprint,
         "corrections": "; ".join(scenario.corrections),
+        **scenario._inputs.record.summary(),
     }
 
 

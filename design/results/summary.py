@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import json
 import math
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,7 @@ from design.results.outcome import OBJECTIVES, STATUSES
 from design.results.tables import FIGURES, MONEY_FIGURES
 from emissions.errors import Fault, InputError
 from emissions.tables import Column, TableSpec, read_table, sheet_names
+from emissions.tables.limits import MAX_TEXT_LENGTH
 
 FILE = "summary.json"
 SHEET = TableSpec("summary", (Column("key", "text", required=True), Column("value", "text")), extra="ignore")
@@ -23,6 +26,10 @@ LARGEST_BYTES = 10_000_000
 _NUMBERS = ("co2_kg", "time_value", "bound", "gap", "seconds", "horizon_h", "period_h", *FIGURES)
 _OPTIONAL_NUMBERS = ("money", *MONEY_FIGURES, "late_shipments", "carbon_cost")
 _TEXTS = ("scope", "gas", "label", "scenario", "version", "inputs_sha256", "method", "solver", "tiebreak")
+_LISTS = {"notes": "note", "input_warnings": "input_warning", "input_notes": "input_note"}
+"""The lists of sentences, with the key of their rows in the sheet."""
+_CELL = MAX_TEXT_LENGTH - 100
+"""The most text in one cell of the sheet, with room for escapes. The reader refuses much more."""
 
 
 def is_workbook(path: Path) -> bool:
@@ -34,9 +41,14 @@ def summary_json(summary: Mapping[str, Any]) -> str:
 
 
 def summary_sheet(summary: Mapping[str, Any]) -> pd.DataFrame:
-    """Keys and values, with a row for each note."""
-    rows = [(key, "" if value is None else value) for key, value in summary.items() if key != "notes"]
-    return pd.DataFrame(rows + [("note", note) for note in summary["notes"]], columns=["key", "value"], dtype=object)
+    """Keys and values, with a row for each note and message. The reading is JSON, cut to fit its cells."""
+    rows = [(key, "" if value is None else value) for key, value in summary.items() if key not in (*_LISTS, "reading")]
+    rows += [(row, text[:_CELL]) for key, row in _LISTS.items() for text in summary.get(key, ())]
+    for table in summary.get("reading", ()):
+        text = json.dumps(table, separators=(",", ":")) + ","
+        pieces = (text[at : at + _CELL] for at in range(0, len(text), _CELL))
+        rows += [("reading", re.sub("^ | $", r"\\u0020", piece)) for piece in pieces]  # cells lose their outer spaces
+    return pd.DataFrame(rows, columns=["key", "value"], dtype=object)
 
 
 def own_summary(path: Path) -> dict[str, Any] | None:
@@ -56,11 +68,16 @@ def _from_sheet(path: Path) -> dict[str, Any] | None:
     if SHEET.name not in sheet_names(path):
         return None
     rows = list(read_table(path, SHEET, sheet=SHEET.name).itertuples(index=False))
-    summary: dict[str, Any] = {key: value for key, value in rows if key != "note"}
+    summary: dict[str, Any] = {key: value for key, value in rows if key not in _LISTS.values()}
     for key in summary.keys() & {"format", *_NUMBERS, *_OPTIONAL_NUMBERS}:
         summary[key] = float(summary[key]) if summary[key] else None
     summary["plan_sha256"] = summary.get("plan_sha256") or None
-    return summary | {"notes": [value for key, value in rows if key == "note"]}
+    lists = {name: [value for key, value in rows if key == row] for name, row in _LISTS.items()}
+    if "reading" not in summary:  # releases before the record of the inputs
+        return summary | {"notes": lists["notes"]}
+    with suppress(ValueError):  # what is damaged stays text, for require_whole to refuse
+        summary["reading"] = json.loads(f"[{''.join(value for key, value in rows if key == 'reading')[:-1]}]")
+    return summary | lists
 
 
 def require_known_format(summary: Mapping[str, Any], path: Path) -> None:
@@ -77,7 +94,9 @@ def require_whole(summary: Mapping[str, Any], path: Path) -> None:
     def figure(value: Any) -> bool:
         return value is None or (isinstance(value, int | float) and math.isfinite(value))
 
-    notes = summary.get("notes")
+    def list_of(kind: type, value: Any) -> bool:
+        return isinstance(value, list) and all(isinstance(item, kind) for item in value)
+
     wrong = [key for key in _NUMBERS if key not in summary or not figure(summary[key])]
     wrong += [key for key in _OPTIONAL_NUMBERS if not figure(summary.get(key))]
     wrong += [key for key in _TEXTS if not isinstance(summary.get(key), str)]
@@ -87,7 +106,10 @@ def require_whole(summary: Mapping[str, Any], path: Path) -> None:
         "seconds": summary.get("seconds") is not None,
         "horizon_h": bool(summary.get("horizon_h")),
         "currency": "money" not in summary or isinstance(summary.get("currency"), str),
-        "notes": isinstance(notes, list) and all(isinstance(note, str) for note in notes),
+        "notes": list_of(str, summary.get("notes")),
+        "reading": list_of(dict, summary.get("reading", [])),
+        **{key: list_of(str, summary.get(key, [])) for key in ("input_warnings", "input_notes")},
+        **{key: isinstance(summary.get(key, ""), str) for key in ("carbon_price", "objective_carbon_price")},
     }
     if wrong := wrong + [key for key, good in sound.items() if not good and key not in wrong]:
         file = str(path if is_workbook(path) else path / FILE)

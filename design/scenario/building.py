@@ -20,6 +20,7 @@ from design.scenario.calendars import counted_from_start, on_their_days
 from design.scenario.checks import cross_faults, missing_vehicles, oversized
 from design.scenario.names import resolve_names
 from design.scenario.prices import Tallies, idle_prices, settle_tallies
+from design.scenario.record import InputRecord, recording
 from design.scenario.rows import Tables, add_new
 from design.scenario.schema import TABLES
 from design.scenario.settings import Entry, Settings, check_scope, check_settings
@@ -29,7 +30,8 @@ from emissions.costs import CostTable, price_links
 from emissions.costs.computed import MARK, unfilled_fleets, unfilled_links, with_marks_of
 from emissions.errors import Fault, GreenfreightWarning, InputError
 from emissions.library import Factors, within_cycle
-from emissions.tables import empty_table, read_table, read_tables
+from emissions.tables import column_names, empty_table, read_table, read_tables
+from emissions.tables.record import Reading
 
 FactorSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
@@ -39,6 +41,7 @@ class Inputs:
     """All that a scenario was made from, checked but not priced, so that it can be saved or priced again.
 
     `stated` are the tables as they were given, and `tables` the same with each row repeated on its days.
+    `read` is the record of reading the tables, and `checked` that of checking and pricing them.
     """
 
     settings: Settings
@@ -49,6 +52,12 @@ class Inputs:
     folder: Path
     paths: tuple[Path, ...]
     tallies: Tallies = dataclasses.field(default_factory=Tallies)
+    read: InputRecord = dataclasses.field(default_factory=InputRecord)
+    checked: InputRecord = dataclasses.field(default_factory=InputRecord)
+
+    @property
+    def record(self) -> InputRecord:
+        return self.read + self.checked
 
 
 def assemble(
@@ -67,7 +76,28 @@ def assemble(
     With `costs_in`, the aim is only a cost table in that measure, which needs no fleet sizes.
     """
     faults = [] if faults is None else faults
-    frames = frames or {}
+    with recording() as read:
+        inputs, traces = _read(source, frames or {}, factors, scope, required, faults, base)
+    with recording() as checked:
+        tables, costs = _checked(inputs, faults, costs_in)
+    kept = {name: data for name, data in inputs.traces.items() if name in set(tables["links"]["trace"])}
+    kept |= {name: path.read_bytes() for name, path in traces.items() if path.is_file()}
+    reading = (inputs.read + read()).without_folders(inputs.paths)
+    checking = checked().without_folders(inputs.paths)
+    checking = dataclasses.replace(checking, tables=checking.of_files().tables)
+    return dataclasses.replace(inputs, tables=tables, traces=kept, read=reading, checked=checking), costs
+
+
+def _read(
+    source: Source,
+    frames: Mapping[str, Any],
+    factors: FactorSource | Sequence[FactorSource] | None,
+    scope: str | None,
+    required: Iterable[str],
+    faults: list[Fault],
+    base: tuple[Inputs, CostTable] | None,
+) -> tuple[Inputs, dict[str, Path]]:
+    """The inputs as they are stated, with the traces and the record of `base` only, and the new traces' files."""
     settings = _settings(source, scope, faults)
     earlier = base[0] if base else Inputs(settings, {}, {}, (), {}, source.folder or Path.cwd(), ())
 
@@ -75,7 +105,9 @@ def assemble(
     if settings.start != earlier.settings.start:
         faults += _stranded([*tables.values(), *earlier.factors])
     places = source.tables | _readable(frames, faults)
-    read = read_tables({name: (place, TABLES[name]) for name, place in places.items()}, faults, start=settings.start)
+    requests = {name: (place, TABLES[name]) for name, place in places.items()}
+    with column_names(settings.columns if source.tables else None):
+        read = read_tables(requests, faults, start=settings.start)
     start = next((table.attrs["start"] for table in read.values()), settings.start)
     tables |= read
     for name, keys in (("fleets", ["fleet"]), ("links", ["fleet", "from", "to"])):
@@ -101,27 +133,39 @@ def assemble(
         account_for_parts(source, required, used, faults)
     resolve_names(tables, faults)
     tallies = settle_tallies(tables, faults)
-    stated, tables = tables, on_their_days(tables, settings, faults)
+    paths = tuple(dict.fromkeys([*earlier.paths, *source.paths, *used]))
+    record = earlier.read.without([each for each in earlier.read.tables if _superseded(each, frames)])
+    return Inputs(settings, tables, {}, tuple(own), earlier.traces, earlier.folder, paths, tallies, record), traces
+
+
+def _superseded(reading: Reading, frames: Mapping[str, Any]) -> bool:
+    """A file stays on record when a DataFrame takes its place, as that is usually an edited copy of it."""
+    return reading.table in frames and not (reading.file and isinstance(frames[reading.table], pd.DataFrame))
+
+
+def _checked(inputs: Inputs, faults: list[Fault], costs_in: str | None) -> tuple[Tables, CostTable]:
+    """The tables on their days, and their costs. Raises InputError with these faults and the earlier ones."""
+    settings = inputs.settings
+    tables = on_their_days(inputs.stated, settings, faults)
     add_new(faults, cross_faults(tables, settings, faults))
     if costs_in is None:
         add_new(faults, missing_vehicles(tables["fleets"], faults))
     pricing = faults.copy()
-    costs = _price(tables, Factors(own, scope=settings.scope, faults=pricing), settings, earlier, pricing, costs_in)
+    costs = _price(
+        tables, Factors(list(inputs.factors), scope=settings.scope, faults=pricing), settings, inputs, pricing, costs_in
+    )
     add_new(faults, pricing[len(faults) :])
     add_new(
         faults,
         oversized(tables if faults or costs is None else tables | {"links": costs._links}, settings.period_h),
     )
-    if tallies.currency and costs is not None and costs_in is None and not faults:
+    if inputs.tallies.currency and costs is not None and costs_in is None and not faults:
         faults += idle_prices(tables, costs._links)
     if faults or costs is None:
         raise InputError(_in_order(faults, tables))
 
-    advise(stated, tables, costs._links, settings)
-    kept = {name: data for name, data in earlier.traces.items() if name in set(tables["links"]["trace"])}
-    kept |= {name: path.read_bytes() for name, path in traces.items() if path.is_file()}
-    paths = tuple(dict.fromkeys([*earlier.paths, *source.paths, *used]))
-    return Inputs(settings, stated, tables, tuple(own), kept, earlier.folder, paths, tallies), costs
+    advise(inputs.stated, tables, costs._links, settings)
+    return tables, costs
 
 
 def repriced(inputs: Inputs, scope: str | None = None, **tables: pd.DataFrame) -> CostTable:

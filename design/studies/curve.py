@@ -125,6 +125,7 @@ class Curve:
             "seconds": self.seconds,
             "points": records(self.table),
             "notes": list(self.notes),
+            **scenario._inputs.record.summary(),
         }
 
 

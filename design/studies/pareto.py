@@ -151,7 +151,7 @@ def answer(aim: Aim, solved: dict[Aim, Plan], gap: float) -> Plan | None:
 
 def front(sides: Sides, caps: Sequence[Aim], solved: dict[Aim, Plan], gap: float) -> tuple[list[Point], list[str]]:
     """The distinct, non-dominated points up to the cleanest, and sentences on the aims that added none."""
-    first, cleanest, better = sides.first, sides.cleanest, sides.paid.better
+    first, cleanest = sides.first, sides.cleanest
 
     def as_good(plan: Plan, other: Plan) -> bool:
         return all(map(at_most, first.figures(plan), first.figures(other)))
@@ -169,9 +169,7 @@ def front(sides: Sides, caps: Sequence[Aim], solved: dict[Aim, Plan], gap: float
         if not any(as_good(point.plan, plan) for point in points):
             points = [point for point in points if not as_good(plan, point.plan)] + [Point(aim.name, aim, plan)]
         elif aim == first:
-            points = [replace(points[0], name=f"{first} and {cleanest}")]
-            if plan.status != "optimal":
-                notes.append(f"No {better} plan was found, but one up to {percent(plan.gap)} {better} may exist.")
+            points = [_both_ends(Point(aim.name, aim, plan), points[0], notes)]
         elif plan.status == "optimal":
             repeats.append(aim.name)
         else:
@@ -184,6 +182,17 @@ def front(sides: Sides, caps: Sequence[Aim], solved: dict[Aim, Plan], gap: float
         widest = f"{percent(max(open_gaps.values()))} {caps[0].least.better}"
         notes.append(f"No other plan was found at {_listed([*open_gaps])}, but one up to {widest} may exist.")
     return sorted(points, key=lambda point: sides.paid.of(point.plan)), notes
+
+
+def _both_ends(first: Point, cleanest: Point, notes: list[str]) -> Point:
+    """The one point for two ends that found the same plan. It takes both names only if both are proved."""
+    unproved = [end for end in (first, cleanest) if end.plan.status != "optimal"]
+    for end in unproved:
+        better = end.aim.least.better
+        notes.append(f"No {better} plan was found, but one up to {percent(end.plan.gap)} {better} may exist.")
+    if not unproved:
+        return replace(cleanest, name=f"{first.name} and {cleanest.name}")
+    return first if first.plan.status == "optimal" else cleanest
 
 
 def _listed(names: Sequence[str]) -> str:

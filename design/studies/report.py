@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from markupsafe import Markup
 
 from design.output.report import page
+from design.output.report.inputs import input_alert, inputs_section
 from design.output.report.page import Card, Section
 from design.output.report.plan import factors_section
 from design.results.wording import amount, number, percent
@@ -50,8 +51,8 @@ def tradeoff_report(result: Curve, folders: list[str]) -> str:
     return page.page(
         summary["scenario"] or "Trade-off",
         f"What lower emissions cost in {subject(result)}. Emissions are {summary['label']}.",
-        [*lead, page.notes(result.notes)],
-        [*sections, Section("Record", [page.facts(record)])],
+        [*lead, page.notes([*result.notes, *input_alert(summary)])],
+        [*sections, inputs_section(summary), Section("Record", [page.facts(record)])],
         f"Made with greenfreight {summary['version']}. The figures are modelled, not measured, and are for one cycle.",
     )
 

@@ -1,4 +1,4 @@
-"""A trade-off as a folder, written all at once or not at all."""
+"""A trade-off as a folder. Its tables arrive all at once or not at all, and the reports follow."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from design.folders import staged_folder
+from design.output.saving import add_view, add_views, save_tables, strike_missing, view_names, warn_of
 from design.studies.folder import PLANS, check_folder, index_text, read_index, refusal, slug
 from emissions.tables import csv_text, is_clutter, write_file
 
@@ -27,20 +28,29 @@ def check_destination(path: str | os.PathLike[str], scenario: Scenario) -> Path:
 
 
 def save_tradeoff(result: Curve, path: str | os.PathLike[str]) -> None:
-    from design.studies.report import tradeoff_report
-
     folder, table = check_destination(path, result.scenario), result.table
+    homes = [f"{PLANS}/{place}-{slug(name)}" for place, name in enumerate(table["point"], 1)]
+    plans = dict(zip(homes, result.plans, strict=True))
+    views = [REPORT, *(f"{home}/{name}" for home, plan in plans.items() for name in view_names(plan))]
 
     def marker(new: Path) -> str:
         return index_text({"incomplete": True, "files": sorted({*_listed(folder), *_listed(new)})})
 
+    def report() -> str:
+        from design.studies.report import tradeoff_report
+
+        return tradeoff_report(result, homes)
+
     with staged_folder(folder, INDEX, ENTRIES, marker) as new:
-        homes = [f"{PLANS}/{place}-{slug(name)}" for place, name in enumerate(table["point"], 1)]
-        for plan, home in zip(result.plans, homes, strict=True):
-            plan.save(new / home)
+        for home, plan in plans.items():
+            save_tables(plan, new / home, plan.summary())
         write_file(new / TABLE, csv_text(table.assign(plan=homes)))
-        write_file(new / REPORT, tradeoff_report(result, homes))
-        write_file(new / INDEX, index_text(result.summary() | {"files": _files(new)}))
+        write_file(new / INDEX, index_text(result.summary() | {"files": sorted([*_files(new), *views])}))
+    failures = add_view(folder / REPORT, report)
+    for home, plan in plans.items():
+        failures += add_views(plan, folder / home, plan.summary())
+    if failures:
+        warn_of(failures + strike_missing(folder / INDEX))
 
 
 def _files(folder: Path) -> list[str]:

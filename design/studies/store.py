@@ -12,7 +12,10 @@ from typing import Any
 
 import pandas as pd
 
+from design.output.destination import REPORT, check_destination
+from design.output.saving import add_views, save_tables
 from design.plan import Plan, load_plan
+from design.scenario.record import InputRecord
 from design.studies.cases import Case
 from design.studies.folder import PLANS, check_folder, index_text, read_index, slug
 from emissions.errors import GreenfreightError
@@ -33,7 +36,10 @@ def case_key(case: Case, options: Mapping[str, Any]) -> str:
 class Store:
     """A plan is recorded as finished only once it is whole on disk, so a kill at any moment costs one case at most."""
 
-    def __init__(self, path: str | os.PathLike[str], options: Mapping[str, Any], inputs: Iterable[Path]) -> None:
+    def __init__(
+        self, path: str | os.PathLike[str], options: Mapping[str, Any], inputs: Iterable[Path], read: InputRecord
+    ) -> None:
+        self._read = read
         self._folder, self._options = check_folder(path, INDEX, (TABLE, PLANS), inputs), options
         finished = (read_index(self._folder / INDEX) or {}).get("finished")
         self._finished = {key for key in finished if isinstance(key, str)} if isinstance(finished, list) else set()
@@ -55,14 +61,20 @@ class Store:
         key = case_key(case, self._options)
         self._finished.discard(key)
         self._record()
-        plan.save(self._folder / self.home(case), carbon_price=case.price)
+        check_destination(self._folder / self.home(case), case.scenario)
+        save_tables(plan, self._folder / self.home(case), plan.summary(carbon_price=case.price))
         if finished:
             self._finished.add(key)
             self._record()
+
+    def add_views(self, case: Case, plan: Plan) -> list[str]:
+        """Give a kept plan its report and workbook, unless it has a report. Returns a sentence for each failure."""
+        home = self._folder / self.home(case)
+        return [] if (home / REPORT).exists() else add_views(plan, home, plan.summary(carbon_price=case.price))
 
     def publish(self, table: pd.DataFrame) -> None:
         self._record()
         write_file(self._folder / TABLE, csv_text(table))
 
     def _record(self) -> None:
-        write_file(self._folder / INDEX, index_text({"finished": sorted(self._finished)}))
+        write_file(self._folder / INDEX, index_text({"finished": sorted(self._finished), **self._read.summary()}))

@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from design.measures import CO2, MONEY
+from design.output.saving import warn_of
+from design.scenario.record import recording
 from design.search.request import Request
 from design.studies.cases import Case, read_cases
 from design.studies.curve import fraction
@@ -66,7 +68,8 @@ def sweep(
     Returns:
         A row for each case. Its `status` is its plan's, or "failed" (with a warning; the others go on), or after
         Ctrl-C "interrupted" or "not_run". `co2_change` is against the first case, where scope and gas are the same.
-        With prices, there are `money` and `money_change` too, and with due times `late_shipments`.
+        With prices, there are `money` and `money_change` too, and with due times `late_shipments`. Its `attrs`
+        say how the files were read, as a plan's summary does.
     """
     request = Request()
     options = {
@@ -78,15 +81,18 @@ def sweep(
     check_workers(request, workers, scheduler)
     request.scenario(scenario)
     request.check()
-    listed = read_cases(cases, scenario)
+    with recording() as recorded:
+        listed = read_cases(cases, scenario)
     inputs = [path for case in listed for path in case.scenario.paths]
     inputs += [Path(cases)] if isinstance(cases, str | os.PathLike) else []
-    store = None if out is None else Store(out, options, inputs)
+    read = scenario._inputs.record + recorded().of_files().without_folders(inputs)
+    store = None if out is None else Store(out, options, inputs, read)
 
-    rows = {}
+    rows, failures = {}, []
     for case in listed:
         plan = store.recall(case) if store else None
         rows[case.name] = _row(case, Result(plan), store.home(case)) if store and plan else _row(case, None, "")
+        failures += store.add_views(case, plan) if store and plan else []
     waiting = [case for case in listed if rows[case.name]["status"] == NOT_RUN]
     with open_workers(workers, scheduler, progress) as pool:
         if len(waiting) < len(listed):
@@ -94,10 +100,14 @@ def sweep(
         if store:
             store.publish(_table(list(rows.values())))
         for case, result in pool.run((case, _task(case, options)) for case in waiting):
-            rows[case.name] = _row(case, *_kept(case, result, store))
+            kept, home = _kept(case, result, store)
+            rows[case.name] = _row(case, kept, home)
             if store:
                 store.publish(_table(list(rows.values())))
+                failures += store.add_views(case, kept.plan) if home and kept.plan else []
     table = _table(list(rows.values()))
+    table.attrs = read.summary()
+    warn_of(failures)
     for name in table.loc[table["status"] == FAILED, "case"]:
         warn(f"The case '{name}' failed. See its notes.")
     return table

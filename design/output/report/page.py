@@ -16,8 +16,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import jinja2
 from markupsafe import Markup, escape
 
-from design.results.wording import BLANK
-from emissions.errors import printable
+from design.results.wording import BLANK, cause
+from emissions.errors import printable, warn
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -121,8 +121,17 @@ def table(columns: Mapping[str, Iterable[object]], *, rest: str = "", most: int 
 def figure(draw: Callable[[Axes], object], caption: str, *, height: float = 4.5, width: float = WIDTH) -> Markup:
     """What `draw` puts on fresh axes, as inline SVG whose text can be searched. Sizes are in inches.
 
-    It needs no display, and neither uses nor changes the user's matplotlib settings.
+    It needs no display, and neither uses nor changes the user's matplotlib settings. If it cannot be drawn, a
+    sentence takes its place, with a warning.
     """
+    try:
+        return _svg(draw, caption, width, height)
+    except Exception as error:
+        warn(f"a plot could not be drawn ({cause(error)}). The tables are saved.")
+        return paragraph(f"This plot could not be drawn: {caption}")
+
+
+def _svg(draw: Callable[[Axes], object], caption: str, width: float, height: float) -> Markup:
     import matplotlib.style
     from matplotlib.figure import Figure
 

@@ -13,6 +13,7 @@ from markupsafe import Markup
 
 from design.drawing.clock import Clock
 from design.output.report import page
+from design.output.report.inputs import input_alert, inputs_section
 from design.output.report.page import Card, Section
 from design.results import wording
 from design.results.shipments import MONEY_RULE, RULE
@@ -34,7 +35,7 @@ OPEN_ROWS = 30
 def plan_report(plan: Record, summary: Summary) -> str:
     """The whole report, as one HTML document."""
     lead = [page.banner(plan.status, wording.status_sentence(summary))]
-    parts: list[Callable[[Record, Summary], Section]] = [factors_section, _record]
+    parts: list[Callable[[Record, Summary], Section]] = [factors_section, _inputs, _record]
     if plan.found:
         lead.append(page.cards(_cards(summary)))
         cost = [_cost] if plan.currency else []
@@ -42,7 +43,7 @@ def plan_report(plan: Record, summary: Summary) -> str:
     return page.page(
         summary["scenario"] or "Freight plan",
         f"Freight plan for {wording.cycle_text(summary)}. Emissions are {summary['label']}.",
-        [*lead, page.notes(plan.notes)],
+        [*lead, page.notes([*plan.notes, *input_alert(summary)])],
         [part(plan, summary) for part in parts],
         f"Made with greenfreight {summary['version']}. The figures are modelled, not measured, and are for one cycle.",
     )
@@ -292,6 +293,10 @@ def factors_section(plan: Record, summary: Summary) -> Section:
     columns = _texts(factors, "factor") | {"Value": [number(value, 5) for value in factors["value"]]}
     columns |= _texts(factors, "unit", "scope", "gas", "year", "source", "licence", "note")
     return Section("Factors", [page.table(columns, rest="factors_used.csv")])
+
+
+def _inputs(plan: Record, summary: Summary) -> Section:
+    return inputs_section(summary)
 
 
 def _record(plan: Record, summary: Summary) -> Section:
