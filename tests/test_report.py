@@ -140,7 +140,7 @@ def test_a_report_without_a_plan_gives_the_reason_and_the_factors():
     )
     nothing = no_plan(case, Outcome("infeasible", "co2", None, None, notes=("No route.",)))
     document = Document(plan_report(nothing, nothing.summary()))
-    assert document.texts["li"] == ["No route."]
+    assert document.texts["li"][:2] == ["No route.", "The inputs gave 1 warning: see Inputs, below."]
     assert {"mine", "0.25", "Our <meter>"} <= set(document.texts["td"])
 
 

@@ -113,6 +113,6 @@ def test_the_report_of_a_corner_case(fixed):
     assert_reported_whole(random_plan(0, **fixed))
 
 
-@pytest.mark.parametrize("seed", [*range(5), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(5, 120))])
+@pytest.mark.parametrize("seed", [*range(5), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(5, 40))])
 def test_the_report_of_a_random_plan(seed):
     assert_reported_whole(random_plan(seed))

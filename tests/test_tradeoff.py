@@ -155,12 +155,12 @@ def test_a_save_that_fails_half_way_leaves_the_earlier_one(result, tmp_path, mon
     empty.save(tmp_path)
     before, move = {file.name: file.read_bytes() for file in tmp_path.iterdir()}, os.replace
 
-    def fail_on_the_new_report(source, target):
-        if (source.parent.name, target) == ("new", tmp_path / "report.html"):
+    def fail_on_the_new_table(source, target):
+        if (source.parent.name, target) == ("new", tmp_path / "tradeoff.csv"):
             raise OSError("the disk is full")
         move(source, target)
 
-    monkeypatch.setattr(os, "replace", fail_on_the_new_report)
+    monkeypatch.setattr(os, "replace", fail_on_the_new_table)
     with pytest.raises(OSError, match="full"):
         replace(empty, status="infeasible").save(tmp_path)
     assert {file.name: file.read_bytes() for file in tmp_path.iterdir()} == before

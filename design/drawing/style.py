@@ -17,6 +17,8 @@ PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6
 
 INK, MUTED, FAINT = "#1d2a30", "#5b6b73", "#d9e0e3"
 LONGEST_LABEL = 44
+LETTERS_PER_INCH = 10
+"""Of a figure's width, for its legend, after room for the names along its side."""
 
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 """Options for any text that holds a user's name, so that `$x$` is not set as a formula."""
@@ -51,22 +53,24 @@ def tidy(ax: Axes, grid: Any = "x") -> None:
 
 
 def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], columns: int = 6) -> None:
-    """A legend above the axes, where it covers nothing."""
+    """A legend above the axes, where it covers nothing, in as many of the `columns` as fit."""
     if not entries:
         return
+    names = [label(name, 28) for _, name in entries]
+    fitting = int(LETTERS_PER_INCH * ax.figure.bbox.width / ax.figure.dpi) // (max(map(len, names)) + 6)
     box = ax.legend(
         [artist for artist, _ in entries],
         ["-"] * len(entries),  # the names are set below: matplotlib would drop one that starts with an underscore
         loc="lower left",
         bbox_to_anchor=(0, 1),
-        ncols=columns,
+        ncols=max(1, min(columns, fitting)),
         frameon=False,
         fontsize="small",
         borderaxespad=0.3,
         columnspacing=1.4,
     )
-    for text, (_, name) in zip(box.get_texts(), entries, strict=True):
-        text.set(text=label(name, 28), **LITERAL)
+    for text, name in zip(box.get_texts(), names, strict=True):
+        text.set(text=name, **LITERAL)
 
 
 def nothing(ax: Axes, message: str) -> Axes:
