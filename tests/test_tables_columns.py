@@ -388,3 +388,8 @@ def test_a_few_deadlines_among_words_are_not_overlooked(scenario):
     rows = "".join(f"\n{n},Port,Hub,Tue 05:00,1,{'sofort' if n else '05.03.2025'}" for n in range(5))
     with pytest.warns(GreenfreightWarning, match="'Termin': holds dates"):
         scenario(demands="demand,from,to,available,weight [t],Termin" + rows)
+
+
+def test_a_row_of_units_may_repeat_the_header_in_other_words(scenario):
+    headers, cells = TABLES["links"]
+    assert scenario(links=f"{headers},price [EUR]\n,,,km,hours,kg,kg,€\n{cells},400").currency == "EUR"

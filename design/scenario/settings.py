@@ -6,6 +6,7 @@ import datetime
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 from design.scenario.schema import FORMAT, LONGEST_TIME_H, MOST_PERIODS, SETTINGS, SHORTEST_PERIOD_H
 from emissions.errors import Fault, InputError, did_you_mean
@@ -111,7 +112,7 @@ def _column_pairs(entry: Entry, faults: list[Fault]) -> list[tuple[str, str]]:
     if isinstance(entry.value, str) and "=" in entry.value:
         ours, _, theirs = entry.value.partition("=")
         return [(ours.strip(), theirs)]
-    table = entry.value if isinstance(entry.value, dict) else {"": None}
+    table: dict[str, Any] = entry.value if isinstance(entry.value, dict) else {"": None}
     pairs = [
         (ours, each) for ours, theirs in table.items() for each in (theirs if isinstance(theirs, list) else [theirs])
     ]

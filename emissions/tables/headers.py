@@ -11,7 +11,7 @@ from functools import lru_cache
 from emissions.errors import Fault, InputError
 from emissions.tables.renaming import IGNORE, RENAMINGS, Renaming
 from emissions.tables.spec import Column, TableSpec
-from emissions.units.tallies import fits, is_unit, place_in, split_currency
+from emissions.units.tallies import fits, is_unit, place_in, same_unit, split_currency
 
 LONGEST_HEADER = 300
 _BRACKETED = [re.compile(r"(.*?)\[(.*)\][\s*:]*", re.DOTALL), re.compile(r"(.*?)\((.*)\)[\s*:]*", re.DOTALL)]
@@ -165,9 +165,9 @@ class Matcher:
             (name, stated), unit, column = split_header(text.strip()), cell.strip(), columns.get(position)
             unit = unit[1:-1].strip() if unit[:1] + unit[-1:] in ("[]", "()") else unit
             if column and column.numeric and unit and not unit[0].isdigit() and unit != "-" and takes(column, unit):
-                if stated not in (None, unit):
+                if stated and not same_unit(stated, unit):
                     return None
-                joined[position], ours = f"{name} [{unit}]", True
+                joined[position], ours = f"{name} [{stated or unit}]", True
             elif is_unit(unit) and not stated:
                 joined[position] = f"{name} [{unit}]"
             elif column and unit not in ("", "-") and self.recognise(text.strip()):

@@ -183,7 +183,7 @@ def _same(grid: Grid, first: Match, second: Match) -> bool:
     cells = [grid.cells(match.position) for match in (first, second)]
     if first.unit != second.unit or any(isinstance(each, Measured) for each in cells):
         return False
-    return len(grid.rows) > 0 and np.array_equal(*(np.array(each, dtype=object) for each in cells))
+    return len(grid.rows) > 0 and np.array_equal(np.array(cells[0], dtype=object), np.array(cells[1], dtype=object))
 
 
 def is_date_of(date: str, time: str) -> bool:

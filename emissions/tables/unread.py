@@ -103,7 +103,8 @@ def _doubt(found: Matched, matcher: Matcher, position: int, in_use: Mapping[str,
     if close := _misspelt(text, slips):
         return f"is nearly '{matcher.known[close][0].name}'", matcher.known[close][0].name
     unit = _unit(found, position)
-    if not unit and _IDENTIFIER.search(" ".join(words(text)) or text) and look.holds != Holds.TIMES:
+    spelt_date = look.holds in CALENDAR and not look.texts[0].isdigit()
+    if not (unit or spelt_date) and _IDENTIFIER.search(" ".join(words(text)) or text):
         return None
     holds = (not unit and _calendar_digits(look)) or look.holds
     if holds in CALENDAR and not spec.is_log:
@@ -135,14 +136,13 @@ def _quantity_doubt(
     """A log has many readings, so a second one of a kind counts only if it has our name, or could be a part of ours."""
     fitting = [column for column in columns if column.needs_unit and any(fits(unit, to) for to in column.units)]
     fitting += [column for column in alike if column.kind == "number" and column.name not in found.settled]
-    if log and (re.search(r"3|³|cbm|cubic", unit) or not any(fits(unit, amount) for amount in ("t", "l", "kWh"))):
+    room = re.search(r"3|³|cbm|cubic", unit)  # of the cargo, where litres are of fuel
+    if log and (room or not any(fits(unit, amount) for amount in ("t", "l", "kWh"))):
         rivals = [c for c in alike if c.name not in found.settled and not (len(c.units) > 1 and "/" in unit)]
         fitting = [column for column in fitting if column.name not in found.given or column in rivals]
     if fitting:
-        return (
-            f"is in {unit}, so it could be {fitting[0].name}{' or a part of it' * (fitting[0].name in found.given)}",
-            fitting[0].name,
-        )
+        name = fitting[0].name
+        return f"is in {unit}, so it could be {name}" + " or a part of it" * (name in found.given), name
     if split_currency(unit)[0] and not log:
         return "holds money", next((c.example for c in columns if c.money and takes(c, unit)), None)
     return None
