@@ -47,7 +47,8 @@ def test_a_lorry_with_two_moves_and_no_wait_is_drawn(cli, tmp_path):
     files = {
         "scenario.toml": 'horizon = "24 h"\nperiod = "12 h"',
         "fleets.csv": "fleet,vehicles,payload [t]\nlorry,1,20",
-        "links.csv": "fleet,from,to,duration [h],empty_cost [kg],load_cost [kg]\nlorry,A,B,12,300,60\nlorry,B,A,12,300,60",
+        "links.csv": "fleet,from,to,duration [h],empty_cost [kg],load_cost [kg]\n"
+        "lorry,A,B,12,300,60\nlorry,B,A,12,300,60",
         "demands.csv": "demand,from,to,available [h],weight [t]\nbox,A,B,0,20",
     }
     (tmp_path / "in").mkdir()

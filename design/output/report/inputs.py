@@ -53,7 +53,7 @@ def _form(table: Mapping[str, Any]) -> str:
         table["time_zone"] and f"time zone {table['time_zone']}",
         table["start"] and f"cycle from {table['start']}",
     ]
-    return ", ".join(filter(None, parts))
+    return ", ".join(part for part in parts if part)
 
 
 def _left_out(left: Mapping[str, Any]) -> str:
