@@ -39,7 +39,9 @@ def test_day_and_month_are_settled_by_other_rows_or_the_header_or_else_refused()
             hours(*cells)
 
 
-@pytest.mark.parametrize("cell", ["2025-02-30", "2025-03-03 25:00", "2025-03-03 06:00 IST", "2025-03-02 23:00"])
+@pytest.mark.parametrize(
+    "cell", ["2025-02-30", "2025-03-03 25:00", "2025-03-03 06:00 IST", "2025-03-02 23:00", "Wed 04.03.2025"]
+)
 def test_a_date_that_cannot_be_placed_is_refused(cell):
     with pytest.raises(InputError, match=cell):
         hours(cell, start="2025-03-03")
@@ -74,6 +76,7 @@ def test_a_column_of_times_without_colons():
     assert hours("0600", "1830") == hours("600", "1830", "0000")[:2] == hours("06.00", "18.30") == [6, 18.5]
     assert hours("0600 hrs", "1830 hrs") == [6, 18.5]
     assert hours(1830.0, 1200.0) == [18.5, 12]
+    assert hours("06.50 h", "12.25 h") == [6.5, 12.25]
     assert hours("1830", header="at [min]") == [30.5]
     for cells, words in [(["120", "130"], "no unit"), (["0600", "1080"], "no unit"), ([45720.25], "serial number")]:
         with pytest.raises(InputError, match=words):

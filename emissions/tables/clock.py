@@ -127,7 +127,8 @@ def clock_hours(text: str, *, weekday: bool, in_hours: bool) -> float | None:
         return duration
     day, time = split_day(text)
     if day is None:
-        seconds = _seconds_on_clock(text, point=weekday or text.lower().endswith(("m", "m.")), after_day=False)
+        point = weekday or text.lower().endswith(("m", "m."))  # 6 PM in a log
+        seconds = _seconds_on_clock(text, point=point, after_day=False)
         if not in_hours and re.fullmatch(r"[0-9]+:[0-9]{2}", text):
             raise Unreadable(*TWO_MEANINGS)
         if seconds is None and (found := _DAY_FIRST.fullmatch(text)) and _CLOCK.fullmatch(found[2]):

@@ -16,7 +16,7 @@ import pandas as pd
 
 from emissions.tables.clock import DAY_S, DAYS
 from emissions.tables.texts import trimmed
-from emissions.tables.zones import Zone, seconds_of, wall_offsets, zone_named
+from emissions.tables.zones import EPOCH, Zone, seconds_of, wall_offsets, zone_named
 from emissions.units.numerals import Unreadable
 
 LONGEST_DATE = 90
@@ -35,7 +35,7 @@ _ZONE = (
     r"(?: ?(?:UTC|GMT)? ?(?P<sign>[-+])(?P<ahead>00?)(?::?(?P<ahead_minutes>00))?(?:\[.*\])?"
     r"| ?[(\[]?(?P<zone>[a-z][a-z_/-]*)[)\]]?)?"
 )
-_WEEKDAY = rf"(?:(?:{'|'.join(day[:3] for day in DAYS)})[a-z]*\.?,? +)?"
+_WEEKDAY = rf"(?:(?P<weekday>{'|'.join(day[:3] for day in DAYS)})[a-z]*\.?,? +)?"
 _DAY_AND_NAME = r"(?P<day>00?)(?:st|nd|rd|th|\.)?[- /]?(?P<name>[a-z]{3,9})\.?"
 _NAME_AND_DAY = r"(?P<name>[a-z]{3,9})\.?[- ](?P<day>00?)(?:st|nd|rd|th)?"
 _SHAPES = [
@@ -59,6 +59,7 @@ _AMBIGUOUS = Unreadable(
     "is ambiguous: the day or the month could come first",
     "Write dates like 2025-03-31, or put [dd/mm/yyyy] or [mm/dd/yyyy] in the header.",
 )
+_WRONG_WEEKDAY = Unreadable("has a weekday on which its date does not fall", "Correct one of them.")
 _NO_YEAR = Unreadable("has no year, so its weekday is not known", "Write it like 2025-03-31.")
 _WINDOW_OR_OFFSET = Unreadable(
     "is ambiguous: it could end in a window of time or in an offset from UTC",
@@ -155,6 +156,10 @@ def _read_shape(shape: re.Match[str], texts: np.ndarray, at: np.ndarray, dates: 
     dates.clock[at], dates.swapped[at] = clock, swapped
     dates.span[at] = np.nan if parts.get("range") else 0 if parts["hour"] else DAY_S
     dates.refuse(at[np.isnan(clock)], _NO_SUCH_DATE)
+    if parts["weekday"]:
+        named = [day[:3] for day in DAYS].index(parts["weekday"].lower())
+        fits = [((each - time) // DAY_S + EPOCH.weekday()) % 7 == named for each in (clock, swapped)]
+        dates.refuse(at[~(fits[0] | fits[1] | np.isnan(clock))], _WRONG_WEEKDAY)
     if parts.get("dash"):
         _read_window(parts, number, time, at, dates)
     if parts["sign"]:
@@ -203,7 +208,8 @@ def read_dates(cells: Sequence[Any] | pd.DatetimeIndex, unit: str | None = None)
         dates.swapped, dates.span = dates.clock.copy(), np.where(dates.clock % DAY_S, 0.0, DAY_S)
         if cells.tz:
             dates.offset = np.round(dates.clock - seconds_of(cells.tz_convert(None)))
-            dates.put_in(Zone(cells.tz), np.empty(0, dtype=int))  # the offsets are known, but a cycle needs the zone
+        if named := zone_named(str(cells.tz)):  # the offsets are known, but a cycle needs the zone
+            dates.put_in(named, np.empty(0, dtype=int))
     elif len(cells):
         texts = np.array(list(map(_text, cells)), dtype=object)
         kinds, shapes = pd.factorize(np.array("\0".join(texts).translate(_ZEROS).split("\0"), dtype=object))

@@ -23,7 +23,7 @@ from emissions.units.numerals import Unreadable
 CLOCK, SHORT_CLOCK = "clock", "h:mm or mm:ss"
 _HOURS = {text: f"{hour:02}:00" for hour in range(24) for text in (str(hour), f"{hour:02}")}
 _NUMBER = re.compile(r"[-+]?[0-9.,]+(?: ?(?:h|hrs))?")
-_WITHOUT_COLON = re.compile(r"([0-2]?[0-9])\.?([0-5][0-9])(?: ?(?:h|hrs))?")
+_WITHOUT_COLON = re.compile(r"(?!.*\..*h)([0-2]?[0-9])\.?([0-5][0-9])(?: ?(?:h|hrs))?")  # 06.50 h is an amount
 _SERIAL = re.compile(r"(?:3[7-9]|[45][0-9])[0-9]{3}(?:[.,][0-9]+)?")  # from 2001 to 2064
 _SERIAL_DATE = (
     "looks like a spreadsheet's serial number for a date",
