@@ -163,7 +163,7 @@ def test_full_out_and_empty_back():
         ([("AB", 0, 20, 100), ("AB", 5, 22, 100), ("AB", 25, 30, 160)], "median distance", "distances differ"),
     ],
 )
-def test_cautions(rows, message, note):
+def test_a_weak_fit_is_warned_of_and_noted(rows, message, note):
     with pytest.warns(GreenfreightWarning, match=message):
         assert fit(*rows).links["note"].tolist() == [note]
 

@@ -71,7 +71,7 @@ def test_a_small_intensity_keeps_its_digits_beside_a_large_one():
     assert {"1,591", "1.909"} <= set(str(trip_footprint(frame(trips), energy="diesel")).split())
 
 
-def test_kwh_priced_by_the_fuel_of_other_trips_are_doubted():
+def test_kwh_priced_by_the_fuel_of_other_trips_are_warned_of():
     trips = "fleet,from,to,load [t],distance [km],consumption [l],consumption [kWh]\n"
     trips += "artic,A,B,20,180,60,\nbattery,A,B,20,180,,220"
     with pytest.warns(GreenfreightWarning, match="row 1.*the kWh of fleet 'battery' are priced as 'diesel'"):

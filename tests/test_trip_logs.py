@@ -57,6 +57,8 @@ def test_a_repeat_to_the_odometer_reading_is_left_out_aloud(log):
         (DATED, [*DAYS, "2025-03-04,t,A,B,300,7,84"], "row 6.*that of row 4 again.*each order"),
         (PLAIN, ["t,A,B,300,12,96", "t,A,B,300,8,96", TRIPS[1]], "row 3.*each order"),
         (DATED, [DAYS[0], "2025-03-03,t,A,C,280,4,96"], "row 3.*each order"),
+        (f"Ref,Info,{DATED}", [f"ORD-1,12 pallets,{DAYS[2]}", f"ORD-2,9 pallets,{DAYS[2]}"], "row 3.*each order"),
+        (f"Ref,Cost,{PLAIN}", ["Order 1,12.5,t,A,B,300,12,96", "Order 2,9.5,t,A,B,300,8,96"], "row 3.*each order"),
         (f"Auftrag,{DATED}", [f"X1,{DAYS[2]}", f"X2,{DAYS[2]}"], "row 3.*each order"),
         (
             f"No,depart,{PLAIN}",
@@ -174,6 +176,15 @@ def test_incomplete_rows_are_left_out_and_counted_on_request(log, cli):
     (link,), (reading,) = (json.loads(done.stdout)[key] for key in ("links", "readings"))
     assert [link["empty_consumption [l]"], link["load_consumption [l]"]] == pytest.approx([37.357, 13.29])
     assert (reading["rows"], reading["left_out"][0]["rows"]) == (2, [3, 4, 6])
+
+
+def test_a_saved_workbook_says_how_the_log_was_read(log, cli, tmp_path):
+    path, out = log(PLAIN, [*TRIPS, "t,A,B,300,5,"]), tmp_path / "links.xlsx"
+    for _ in range(2):
+        done = cli("fit", path, "--payload", "25 t", "--energy", "diesel", "--skip-incomplete", "--out", out)
+        assert done.returncode == 0
+    said = {(item, value) for _, item, value in pd.read_excel(out, "readings", dtype=str).to_numpy()}
+    assert {("rows", "4"), ("consumption", "consumption [l]"), ("left out: incomplete", "1 (rows 6)")} <= said
 
 
 def test_a_footprint_also_needs_the_distance_of_a_loaded_trip(log):

@@ -18,7 +18,6 @@ from design.scenario.prices import free_demands, free_fleets
 from design.scenario.rows import Tables, fault, headers_of, rows, warn_once
 from design.scenario.settings import Settings
 from emissions.errors import MOST_FAULTS_SHOWN, Fault
-from emissions.plausibility import ROUNDING_SHARE as ROUNDING_SHARE
 from emissions.plausibility import check
 from emissions.tables.times import DATES, LOCAL_DATES
 

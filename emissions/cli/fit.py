@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import argparse
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from emissions.cli.options import Commands, add_factor_options
 from emissions.cli.output import add_output_options, check_output, write_output
 from emissions.errors import Fault, InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from emissions.tables.record import Reading
 
 Options = Mapping[str, tuple[str | None, str]]
 """Each argument's placeholder, or None for a flag, and its help."""
@@ -78,8 +83,23 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(Fault("is required", column="--energy", remedy=remedy))
     links = fit.merge(args.links) if args.links else fit.links
     if args.out or not args.json:
-        write_output(args, links, "links")
+        write_output(args, links, "links", readings=_as_sheet(fit.readings))
     if args.json:
         read = [reading.as_dict() for reading in fit.readings]
         print(json.dumps({"links": records(links), "sources": fit.sources, "readings": read}, indent=2))
     return 0
+
+
+def _as_sheet(readings: Iterable[Reading]) -> pd.DataFrame:
+    """A row for each setting, each column and each reason for leaving rows out."""
+    import pandas as pd
+
+    rows = []
+    for reading in readings:
+        items = [(name, value) for name, value in vars(reading).items() if isinstance(value, str | int)]
+        items += [(column.name, column.header) for column in reading.columns]
+        items += [("ignored", header) for header in reading.ignored]
+        for left in reading.left_out:
+            items.append((f"left out: {left.reason}", f"{left.count} (rows {', '.join(map(str, left.rows))})"))
+        rows += [(reading.table, item, str(value)) for item, value in items if item != "table"]
+    return pd.DataFrame(rows, columns=["table", "item", "value"])

@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from emissions.errors import Fault, note, other_rows, warn
+from emissions.fit.arrays import Trips, as_trips, first_alike
 from emissions.fit.columns import RATES, TRIPS
 from emissions.fit.frames import KEY, amounts, folded
-from emissions.fit.repeats import Trips, as_trips, counted_twice, first_alike
+from emissions.fit.repeats import counted_twice
 from emissions.tables import Column, TableSpec, column_names, read_table, readings
 from emissions.tables.grid import Grid
 from emissions.tables.record import record_left_out

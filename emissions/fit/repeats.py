@@ -2,100 +2,20 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from emissions.errors import Fault, other_rows
-from emissions.fit.frames import amounts
-from emissions.tables.times import DATES, LOCAL_DATES
+from emissions.fit.arrays import Trips, first_alike, numbered
 from emissions.tables.totals import ROUNDING
 
 CHANCE = 0.001  # equal figures that are at least this likely among their near misses are a coincidence
 NEAR_STEPS = 10
 SHORTEST_COPIED_BLOCK = 3
 FEWEST_RISING = 6  # so many trips in a chain do not grow one after the other by chance
-_DAY_OR_TIME = re.compile(
-    r"\d+[-/.]\d+[-/.]\d|\d:\d\d|\d ?[年月]|^\d\d?\W+([^\W\d]{3}|\d\d?\W*$)|[^\W\d]{3}\W+\d\d?\b|^20\d{6}$|^4\d{4}\.\d"
-)
-
-
-class Trips(NamedTuple):
-    """The columns of a log as arrays, with a number in place of each distinct text.
-
-    day: the date; -1 throughout if the log has none.
-    when: the date with any time of day and odometer reading; likewise -1.
-    timed: whether it has such a time or reading, and not just a date.
-    other: all the remaining cells.
-    """
-
-    vehicle: np.ndarray
-    start: np.ndarray
-    end: np.ndarray
-    day: np.ndarray
-    when: np.ndarray
-    timed: np.ndarray
-    other: np.ndarray
-    load: np.ndarray
-    km: np.ndarray
-    fuel: np.ndarray
-
-
-def as_trips(log: pd.DataFrame, names: Sequence[np.ndarray], unread: Sequence[np.ndarray]) -> Trips:
-    """`names` number each trip's vehicle, start and end. `unread` are the other columns, which may hold dates."""
-    nothing = np.full(len(log), -1)
-    odometer, depart = log[["odometer_start [km]", "depart [h]"]].to_numpy().T
-    dates = [log["date"].to_numpy(dtype=object)] if "date" in log.attrs["given"] else []
-    dates += filter(_tells_the_day, unread)
-    days = [_without_times(texts) for texts in dates]
-    if log.attrs["forms"].get("depart") in (DATES, LOCAL_DATES):
-        days.append(depart // 24)
-    timed = ~np.isnan(odometer) | ~np.isnan(depart)
-    return Trips(
-        vehicle=names[0],
-        start=names[1],
-        end=names[2],
-        day=numbered(*days) if days else nothing,
-        when=numbered(*dates, odometer, depart) if dates or timed.any() else nothing,
-        timed=timed,
-        other=numbered(log["duration [h]"].to_numpy(), *unread),
-        load=log["load [t]"].to_numpy(),
-        km=log["distance [km]"].to_numpy(),
-        fuel=amounts(log, "consumption")[0],
-    )
-
-
-def numbered(*columns: np.ndarray) -> np.ndarray:
-    """A number for each distinct row of these columns, from 0 in order of appearance."""
-    codes, size = np.zeros(len(columns[0]), dtype=np.int64), 1
-    for column in columns:
-        if (column == column[0]).all():
-            continue
-        own, distinct = pd.factorize(column, use_na_sentinel=False)
-        if size * len(distinct) >= 2**62:
-            codes, size = pd.factorize(codes)[0], len(codes)
-        codes, size = codes * len(distinct) + own, size * len(distinct)
-    return pd.factorize(codes)[0]
-
-
-def _tells_the_day(texts: np.ndarray) -> bool:
-    """Whether most cells of a column look like dates or times, in any language."""
-    sample = [text for text in texts[:200] if text]
-    return 2 * sum(bool(_DAY_OR_TIME.search(text)) for text in sample) > len(sample)
-
-
-def _without_times(texts: np.ndarray) -> np.ndarray:
-    codes, distinct = pd.factorize(texts)
-    return pd.factorize(pd.Index(distinct, dtype="str").str.replace(r"\d\d?:\d\d.*", "", regex=True))[0][codes]
-
-
-def first_alike(*columns: np.ndarray) -> np.ndarray:
-    """For each row, the position of the first that is equal in all these columns."""
-    codes = numbered(*columns)
-    return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))[codes]
+LONGEST_CHANCE_SUM = 12  # rows
 
 
 def counted_twice(trips: Trips, rows: pd.Index, file: str, rated: bool) -> Iterator[Fault]:
@@ -249,7 +169,7 @@ def _subtotals(trips: Trips) -> tuple[np.ndarray, np.ndarray]:
         pairs.append(order[np.stack([rows, first])[:, columns[-1][rows] > 0]])
     found, first = np.hstack(pairs)
     # Among many thousands of trips, one is the sum of its neighbours by chance. A grand total is not.
-    kept = (np.abs(found - first) > 2 * FEWEST_RISING) | (len(found) * 1000 > count)
+    kept = (np.abs(found - first) > LONGEST_CHANCE_SUM) | (len(found) * 1000 > count)
     return found[kept], first[kept]
 
 

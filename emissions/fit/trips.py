@@ -12,10 +12,10 @@ from emissions.arguments import Arguments
 from emissions.costs.computed import marked_as_fitted
 from emissions.errors import MOST_FAULTS_SHOWN, Fault, warn
 from emissions.fit import regression
+from emissions.fit.arrays import numbered
 from emissions.fit.checks import check_lines, check_trips
 from emissions.fit.frames import KEY, amounts, by_unit, folded, link_names, listed
 from emissions.fit.log import read_trips
-from emissions.fit.repeats import numbered
 from emissions.fit.result import Fit
 from emissions.library import Factors, as_factors
 from emissions.plausibility import FUEL_KWH

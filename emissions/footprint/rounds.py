@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from emissions.errors import Fault, other_rows, warn
-from emissions.fit.repeats import Trips
+from emissions.fit.arrays import Trips
 
 ROUNDS = (
     "On a round, freight goes by way of other stops. ISO 14083 counts its direct distance, and this intensity is per "

@@ -11,10 +11,10 @@ import pandas as pd
 from emissions.arguments import Arguments
 from emissions.costs.columns import CARRIERS, FLEETS, MODES
 from emissions.errors import Fault, did_you_mean, warn
+from emissions.fit.arrays import Trips
 from emissions.fit.checks import check_trips
 from emissions.fit.frames import amounts, folded
 from emissions.fit.log import read_trips
-from emissions.fit.repeats import Trips
 from emissions.footprint.carriers import Libraries, find_carriers, lacking
 from emissions.footprint.result import Footprint
 from emissions.footprint.rounds import ROUNDS, warn_of_rounds

@@ -1,7 +1,8 @@
 """Speed and grade from positions and elevations, smoothed so that their noise does not count as braking.
 
-Each is a Gaussian mean along the trip, within each stretch between holes. The widths are our assumptions, made for
-errors of a few metres. Plain arrays in SI units and degrees.
+The smoothing is a Gaussian mean along the trip, within each stretch between holes.
+The widths and tolerances are our assumptions, made for errors of a few metres.
+Plain arrays in SI units and degrees.
 """
 
 from __future__ import annotations

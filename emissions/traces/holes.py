@@ -40,14 +40,14 @@ def find_holes(time: np.ndarray, speed: np.ndarray | None, distance: np.ndarray 
     mean_speed = np.full(len(at), np.inf) if speed is None else (speed[at] + speed[at + 1]) / 2
     long = step[at]
     moving = mean_speed * long > CREEP_M
-    doubtful = moving | (long > LONGEST_UNLOGGED_STOP_S / 6)
+    suspect = moving | (long > LONGEST_UNLOGGED_STOP_S / 6)
     if distance is not None and speed is not None:
         covered = mean_speed * long
-        doubtful &= ~(np.abs(distance[at + 1] - distance[at] - covered) < ODOMETER_TOLERANCE * covered)
+        suspect &= ~(np.abs(distance[at + 1] - distance[at] - covered) < ODOMETER_TOLERANCE * covered)
     out = long > np.where(moving, min(max(10 * usual, SHORTEST_HOLE_S), lapse), LONGEST_UNLOGGED_STOP_S)
     if not logged and len(step) < FEWEST_LOGGED_STEPS:
         out &= regular & (long > max(lapse, LONGEST_DRIVE_S))
-    return Holes(at[doubtful & out], at[doubtful & ~out])
+    return Holes(at[suspect & out], at[suspect & ~out])
 
 
 def closed(time: np.ndarray, holes: np.ndarray) -> np.ndarray:
