@@ -46,6 +46,7 @@ def test_a_row_runs_on_each_of_its_days(cli, tmp_path):
     (tmp_path / "today.csv").write_text(NIGHTLY)
     done = cli("check", case.save(tmp_path / "week"), tmp_path / "today.csv", "--json", "--no-compare")
     assert json.loads(done.stdout)["co2_kg"] == design.route(case, frame(NIGHTLY)).co2_kg == 1100
+    assert "today.csv" in [table["file"] for table in json.loads(done.stdout)["reading"]]
 
 
 def test_a_fault_names_the_row_that_was_written_once(tmp_path):

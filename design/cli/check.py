@@ -51,16 +51,21 @@ def run(args: argparse.Namespace) -> int:
     from design.checker import InvalidPlan
     from design.checker.verify import broken_caps
     from design.plan.comparison import comparison, comparison_text
+    from design.plan.plan import with_inputs
     from design.plan.reading import changes_since, read_written
     from design.scenario import load
     from design.scenario.caps import no_prices, read_caps
+    from design.scenario.record import recording
     from design.search.progress import Progress
 
     scenario = load(args.scenario, factors=args.factors, scope=args.scope)
     price, caps = options.carbon_price(args, scenario), read_caps(options.caps(args), scenario)
     if MEASURES[args.objective].unit == CURRENCY and not scenario.currency:
         raise InputError(no_prices(scenario))
-    written = read_written(args.plan, scenario)
+    with recording() as recorded:
+        written = read_written(args.plan, scenario)
+    given = Path(args.plan).expanduser()
+    record = recorded().without_folders([given, given / "departures.csv"])
     if args.out is not None:
         _check_out(args, scenario)
     routed = written.itineraries is None
@@ -69,6 +74,7 @@ def run(args: argparse.Namespace) -> int:
         plan = _given_plan(args, scenario, written, args.time_limit / 2 if compare else args.time_limit)
     except InvalidPlan as invalid:
         return _failed(args, scenario, invalid.violations)
+    plan = with_inputs(plan, record)
     if not plan.found:
         return _not_routed(args, scenario, plan)
     if over := broken_caps(plan, caps, scenario.currency):
