@@ -53,7 +53,7 @@ def explain_left_behind(search: Search, formulation: Formulation, held: Sequence
     answer = search.solve(milp, Controls(search.until, 1e-3))
     if answer.x is not None:
         tonnes = answer.x[columns[left.id]] * demands.weight
-        for demand in np.flatnonzero(tonnes > 1e-6):
+        for demand in np.flatnonzero(tonnes > 1e-6).tolist():
             search.context.note(
                 f"The timetable cannot carry {tonnes[demand]:,.6g} t of the {demands.weight[demand]:,.6g} t of "
                 f"{_named(search.context.instance, demand)}: it has no room, no connection or none in time."
