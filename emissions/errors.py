@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
+import textwrap
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -145,6 +146,11 @@ def note(message: str | Fault) -> None:
 def warn(message: str | Fault) -> None:
     """Raise a GreenfreightWarning; the command line prints it on standard error."""
     _raise(GreenfreightWarning(printable(message)))
+
+
+def cause(error: Exception) -> str:
+    """An unforeseen error in one line."""
+    return textwrap.shorten(f"{type(error).__name__}: {error}", 200).rstrip(":. ")
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:

@@ -18,9 +18,9 @@ from design import plots
 from design.drawing.clock import Clock
 from design.drawing.layout import line_positions, map_positions
 from design.drawing.outlines import outlines
-from design.output.report import page
 from design.output.report.plan import plan_report
 from design.plan import Outcome, no_plan
+from emissions import pages
 from emissions.errors import InputError
 from tests.support_plans import AWKWARD, STEPS, awkward_plan, plan, scenario, shuttle, timetable
 
@@ -155,13 +155,13 @@ def test_a_plan_in_which_nothing_moves_has_a_report():
 def test_a_figure_ignores_and_keeps_the_users_settings():
     with matplotlib.rc_context({"text.usetex": True, "svg.fonttype": "path"}), warnings.catch_warnings():
         warnings.simplefilter("error")
-        figure = page.figure(lambda ax: ax.set_title("上海 $1 & $2 0.12345"), "A <caption>")
+        figure = pages.figure(lambda ax: ax.set_title("上海 $1 & $2 0.12345"), "A <caption>")
         assert matplotlib.rcParams["text.usetex"]
     assert "上海 $1 & $2 0.12345" in Document(figure).texts["text"]
 
 
 def test_a_long_table_says_what_it_leaves_out():
-    table = page.table({"n": range(5)}, most=2, rest="all.csv")
+    table = pages.table({"n": range(5)}, most=2, rest="all.csv")
     assert Document(table).texts["td"] == ["0", "1"]
     assert "the first 2 of 5 rows. All are in all.csv" in table
 
@@ -222,7 +222,7 @@ def test_times_are_told_by_the_clock_where_the_cycle_keeps_to_it(clock, hours, t
 
 
 def test_a_table_leaves_out_a_column_that_is_empty_throughout():
-    table = page.table({"Kept": ["a", ""], "Gone": ["–", ""]})
+    table = pages.table({"Kept": ["a", ""], "Gone": ["–", ""]})
     assert ("Kept" in table, "Gone" in table) == (True, False)
 
 

@@ -25,13 +25,13 @@ def fail(*arguments, **options):
 
 @pytest.fixture
 def no_ink(monkeypatch):
-    monkeypatch.setattr("design.output.report.page._svg", fail)
+    monkeypatch.setattr("emissions.pages._svg", fail)
 
 
 @pytest.fixture
 def no_plots(monkeypatch):
     """For speed."""
-    monkeypatch.setattr("design.output.report.page._svg", lambda *arguments: "")
+    monkeypatch.setattr("emissions.pages._svg", lambda *arguments: "")
 
 
 def listed(index):
@@ -86,7 +86,7 @@ def test_ctrl_c_while_drawing_leaves_the_checked_plan(cli, tmp_path, monkeypatch
     def interrupt(*arguments):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("design.output.report.page._svg", interrupt)
+    monkeypatch.setattr("emissions.pages._svg", interrupt)
     assert cli("check", *write_case(tmp_path), "--out", tmp_path / "out").returncode == 130
     assert load_plan(tmp_path / "out").co2_kg == CO2_KG
 

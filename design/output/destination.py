@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from design.folders import staged_folder
 from design.results import summary as summaries
 from design.results.columns import FORMAT, GENERATOR, TABLES
 from emissions.errors import Fault, InputError
+from emissions.folders import staged_folder
 from emissions.tables import check_writable, sheet_names, write_file
 
 if TYPE_CHECKING:

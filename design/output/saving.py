@@ -18,8 +18,7 @@ import pandas as pd
 from design.output.destination import REPORT, WORKBOOK, check_destination, write_folder
 from design.results import summary as summaries
 from design.results.record import Record, all_tables
-from design.results.wording import cause
-from emissions.errors import GreenfreightWarning, warn
+from emissions.errors import GreenfreightWarning, cause, warn
 from emissions.tables import csv_text, workbook_bytes, write_file
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -115,11 +114,6 @@ def bound_text(summary: Mapping[str, Any]) -> str:
         price = summary.get("objective_carbon_price")
         unit += f" for the sum of {_weighed(summary)}" + (f", with carbon at {price}" if price else "")
     return f"{number(summary['bound'], 5)}{unit}"
-
-
-def cause(error: Exception) -> str:
-    """An unforeseen error in one line."""
-    return textwrap.shorten(f"{type(error).__name__}: {error}", 200).rstrip(":. ")
 
 
 def search_text(summary: Mapping[str, Any]) -> str:

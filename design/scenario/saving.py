@@ -8,7 +8,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from design.folders import staged_folder
 from design.scenario.building import Inputs
 from design.scenario.names import fold
 from design.scenario.rows import Tables, headers_of
@@ -17,6 +16,7 @@ from design.scenario.sources import SETTINGS_FILE, SETTINGS_SHEET
 from design.scenario.traces import relocated, write_files
 from emissions.costs import CostTable
 from emissions.errors import Fault, InputError, warn
+from emissions.folders import staged_folder
 from emissions.tables import csv_text, workbook_bytes, write_file
 
 _OTHER_FILE_SUFFIXES = (".csv", ".toml", ".xls", ".xlsm", ".ods", ".zip")

@@ -6,9 +6,9 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from design.folders import staged_folder
 from design.output.saving import add_view, add_views, save_tables, strike_missing, view_names, warn_of
 from design.studies.folder import PLANS, check_folder, index_text, read_index, refusal, slug
+from emissions.folders import staged_folder
 from emissions.tables import csv_text, is_clutter, write_file
 
 if TYPE_CHECKING:

@@ -1,1 +1,1 @@
-"""Self-contained HTML reports. `page` is the frame that they share; `plan` is the report of one plan."""
+"""Self-contained HTML reports. `plan` is the report of one plan."""

@@ -7,8 +7,8 @@ from typing import Any
 
 from markupsafe import Markup
 
-from design.output.report import page
-from design.output.report.page import Section
+from emissions import pages
+from emissions.pages import Section
 
 MOST_ROWS_NAMED = 10
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
@@ -24,11 +24,11 @@ def inputs_section(summary: Mapping[str, Any]) -> Section:
     """The warnings and notes, a line for each table, and each table's columns on a click."""
     tables = summary.get("reading")
     if not tables:
-        return Section("Inputs", [page.paragraph("This plan was saved without a record of how its inputs were read.")])
+        return Section("Inputs", [pages.paragraph("This plan was saved without a record of how its inputs were read.")])
     blocks = []
     for key, title in (("input_warnings", "Warnings:"), ("input_notes", "Notes:")):
         if summary.get(key):
-            blocks += [page.paragraph(title), page.notes(summary[key])]
+            blocks += [pages.paragraph(title), pages.notes(summary[key])]
     columns = {
         "Source": [_source(table) for table in tables],
         "Read as": [table["table"] for table in tables],
@@ -37,7 +37,7 @@ def inputs_section(summary: Mapping[str, Any]) -> Section:
         "Rows left out": ["; ".join(map(_left_out, table["left_out"])) for table in tables],
         "Columns not read": [", ".join(table["ignored"]) for table in tables],
     }
-    return Section("Inputs", [*blocks, page.table(columns, rest="summary.json"), _columns(tables)])
+    return Section("Inputs", [*blocks, pages.table(columns, rest="summary.json"), _columns(tables)])
 
 
 def _source(table: Mapping[str, Any]) -> str:
@@ -69,4 +69,4 @@ def _columns(tables: list[Mapping[str, Any]]) -> Markup:
         "Read as": [f"{table['table']}: {column['name']}" for table, column in read],
         "Unit": [", ".join(column["units"]) for _, column in read],
     }
-    return page.folded("How each column was read", page.table(columns, rest="summary.json"))
+    return pages.folded("How each column was read", pages.table(columns, rest="summary.json"))

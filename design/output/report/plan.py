@@ -12,13 +12,13 @@ import pandas as pd
 from markupsafe import Markup
 
 from design.drawing.clock import Clock
-from design.output.report import page
 from design.output.report.inputs import input_alert, inputs_section
-from design.output.report.page import Card, Section
 from design.results import wording
 from design.results.shipments import MONEY_RULE, RULE
 from design.results.wording import number, percent
 from design.scenario.rows import headers_of
+from emissions import pages
+from emissions.pages import Card, Section
 
 if TYPE_CHECKING:
     from design.results.record import Record
@@ -34,16 +34,16 @@ OPEN_ROWS = 30
 
 def plan_report(plan: Record, summary: Summary) -> str:
     """The whole report, as one HTML document."""
-    lead = [page.banner(plan.status, wording.status_sentence(summary))]
+    lead = [pages.banner(plan.status, wording.status_sentence(summary))]
     parts: list[Callable[[Record, Summary], Section]] = [factors_section, _inputs, _record]
     if plan.found:
-        lead.append(page.cards(_cards(summary)))
+        lead.append(pages.cards(_cards(summary)))
         cost = [_cost] if plan.currency else []
         parts = [_network, _rotations, _services, _itineraries, _emissions, *cost, _shipments, *parts]
-    return page.page(
+    return pages.page(
         summary["scenario"] or "Freight plan",
         f"Freight plan for {wording.cycle_text(summary)}. Emissions are {summary['label']}.",
-        [*lead, page.notes([*plan.notes, *input_alert(summary)])],
+        [*lead, pages.notes([*plan.notes, *input_alert(summary)])],
         [part(plan, summary) for part in parts],
         f"Made with greenfreight {summary['version']}. The figures are modelled, not measured, and are for one cycle.",
     )
@@ -52,7 +52,7 @@ def plan_report(plan: Record, summary: Summary) -> str:
 def notebook_html(plan: Record) -> str:
     """The headline figures and the fleets, in a notebook's own styles."""
     summary = plan.summary()
-    blocks = [Markup("<p><b>{}</b></p>").format(page.text(wording.status_sentence(summary)))]
+    blocks = [Markup("<p><b>{}</b></p>").format(pages.text(wording.status_sentence(summary)))]
     if plan.found:
         headline = _cards(summary)
         columns = {
@@ -60,8 +60,8 @@ def notebook_html(plan: Record) -> str:
             "value": [f"{card.value} {card.unit}" for card in headline],
             "": [card.detail for card in headline],
         }
-        blocks += [page.table(columns), _fleet_table(plan, summary)]
-    return str(Markup("<div>{}</div>").format(Markup().join([*blocks, page.notes(plan.notes)])))
+        blocks += [pages.table(columns), _fleet_table(plan, summary)]
+    return str(Markup("<div>{}</div>").format(Markup().join([*blocks, pages.notes(plan.notes)])))
 
 
 def _cards(summary: Summary) -> list[Card]:
@@ -106,12 +106,12 @@ def _network(plan: Record, summary: Summary) -> Section:
         header.capitalize(): terminals[header].map(number) for header in ("sent [t]", "received [t]", "transferred [t]")
     }
     across, up = np.ptp(map_positions(terminals, plan.by_link)[0], axis=0)
-    height = min(2 + 0.85 * page.WIDTH * up / max(across, 1e-9), 6 if len(terminals) <= 12 else 9)
+    height = min(2 + 0.85 * pages.WIDTH * up / max(across, 1e-9), 6 if len(terminals) <= 12 else 9)
     return Section(
         "Network",
         [
-            page.figure(lambda ax: plot_network(plan, ax=ax), caption, height=height),
-            page.folded("Freight at each terminal", page.table(columns, rest="by_terminal.csv")),
+            pages.figure(lambda ax: plot_network(plan, ax=ax), caption, height=height),
+            pages.folded("Freight at each terminal", pages.table(columns, rest="by_terminal.csv")),
         ],
     )
 
@@ -132,16 +132,16 @@ def _rotations(plan: Record, summary: Summary) -> Section:
         if (own["cycles"] > 1).any():
             caption += " A vehicle that ends elsewhere than it began takes over the line that starts there."
         height = min(2.4 + 0.2 * len({*own["from"], *own["to"]}), 10)
-        blocks.append(page.figure(partial(_on_axes, plot_rotations, plan, fleet=fleet), caption, height=height))
+        blocks.append(pages.figure(partial(_on_axes, plot_rotations, plan, fleet=fleet), caption, height=height))
     if len(counts) > len(fleets) and fleets != [None]:
-        blocks.append(page.paragraph(f"These are the {len(fleets)} largest of {len(counts)} fleets."))
+        blocks.append(pages.paragraph(f"These are the {len(fleets)} largest of {len(counts)} fleets."))
     timetable = _texts(departures, "fleet", "service", "from", "to") | _times(departures, clock, "depart", "arrive")
     timetable["Vehicles"] = departures["vehicles"].map(number)
     timetable["Speed [km/h]"] = departures["speed [km/h]"].map(number)
     duties = _texts(rotations, "fleet", "vehicle", "operation", "from", "to") | _times(rotations, clock, "start", "end")
     duties["Next cycle as vehicle"] = rotations["next_vehicle"].map(number)
-    blocks.append(page.folded("The timetable", page.table(timetable, rest="departures.csv")))
-    blocks.append(page.folded("What each vehicle does", page.table(duties, rest="rotations.csv")))
+    blocks.append(pages.folded("The timetable", pages.table(timetable, rest="departures.csv")))
+    blocks.append(pages.folded("What each vehicle does", pages.table(duties, rest="rotations.csv")))
     return Section("Vehicle rotations", blocks)
 
 
@@ -164,11 +164,11 @@ def _services(plan: Record, summary: Summary) -> Section:
     }
     caption = f"Freight, frequency and load factor of {_some(len(running), 'services', 'busiest')}."
     blocks = [
-        page.figure(partial(_on_axes, plot_services, plan, most=MOST_BARS), caption, height=_bars(len(running))),
+        pages.figure(partial(_on_axes, plot_services, plan, most=MOST_BARS), caption, height=_bars(len(running))),
         _long("All services that run", columns, "by_service.csv"),
     ]
     if idle := services.loc[services["frequency"] == 0, "service"].tolist():
-        blocks.append(page.folded(f"Services that do not run ({len(idle)})", page.paragraph("; ".join(idle))))
+        blocks.append(pages.folded(f"Services that do not run ({len(idle)})", pages.paragraph("; ".join(idle))))
     return Section("Services", blocks)
 
 
@@ -201,7 +201,7 @@ def _itineraries(plan: Record, summary: Summary) -> Section:
     return Section(
         "Itineraries",
         [
-            page.figure(draw, caption, height=1.2 + 0.24 * min(len(told), MOST_PARTS)),
+            pages.figure(draw, caption, height=1.2 + 0.24 * min(len(told), MOST_PARTS)),
             _long("Every itinerary", columns, "itineraries.csv"),
         ],
     )
@@ -218,13 +218,13 @@ def _emissions(plan: Record, summary: Summary) -> Section:
     }
     by_fleet, by_link = (partial(_on_axes, plot_emissions, plan, by=by, most=MOST_BARS) for by in ("fleet", "link"))
     blocks = [
-        page.figure(by_fleet, "Emissions by fleet.", height=_bars(len(plan.by_fleet))),
+        pages.figure(by_fleet, "Emissions by fleet.", height=_bars(len(plan.by_fleet))),
         _fleet_table(plan, summary),
-        page.figure(by_link, f"Emissions of {_some(len(links), 'links', 'largest')}.", height=_bars(len(links))),
+        pages.figure(by_link, f"Emissions of {_some(len(links), 'links', 'largest')}.", height=_bars(len(links))),
         _long("All links that are used", columns | _running(links, summary, plan.currency), "by_link.csv"),
     ]
     if pollutants := wording.pollutant_lines(plan.pollutants):
-        blocks += [page.paragraph("Other pollutants, in one cycle:"), page.facts(pollutants)]
+        blocks += [pages.paragraph("Other pollutants, in one cycle:"), pages.facts(pollutants)]
     return Section("Emissions", blocks)
 
 
@@ -236,7 +236,7 @@ def _fleet_table(plan: Record, summary: Summary) -> Markup:
         "Departures": fleets["departures"].map(number),
         "Vehicle-km": fleets["vehicle_distance [km]"].map(number),
     }
-    return page.table(columns | _running(fleets, summary, plan.currency), rest="by_fleet.csv")
+    return pages.table(columns | _running(fleets, summary, plan.currency), rest="by_fleet.csv")
 
 
 def _cost(plan: Record, summary: Summary) -> Section:
@@ -250,7 +250,7 @@ def _cost(plan: Record, summary: Summary) -> Section:
     total = f"One cycle costs {wording.amount(plan.money)} {currency}. That holds no price for its emissions."
     bill = [(name.capitalize(), value) for name, value in wording.bill_lines(summary)]
     by_fleet = "Handling counts with the fleet that the freight joins, and lateness with the fleet that delivers it."
-    return Section("Cost", [page.paragraph(total), page.facts(bill), page.table(columns), page.paragraph(by_fleet)])
+    return Section("Cost", [pages.paragraph(total), pages.facts(bill), pages.table(columns), pages.paragraph(by_fleet)])
 
 
 def _shipments(plan: Record, summary: Summary) -> Section:
@@ -275,12 +275,12 @@ def _shipments(plan: Record, summary: Summary) -> Section:
         total = "The plan carries no freight, so no shipment bears its emissions."
     columns |= wording.money_column(shipments, plan.currency, "Cost")
     rule = f"{total} {RULE} {MONEY_RULE if plan.currency else ''}".strip()
-    blocks = [page.paragraph(rule), page.table(columns, rest="shipments.csv")]
+    blocks = [pages.paragraph(rule), pages.table(columns, rest="shipments.csv")]
     if len(late := wording.late_shipments(shipments)):
         columns = _texts(late, "demand", "from", "to") | _times(late, Clock.of(summary), "due", "delivered")
         columns["Late [h]"] = late["late [h]"].map(number)
         columns |= wording.money_column(late, plan.currency, "Penalty", "late_money")
-        blocks += [page.paragraph("These arrive after they are due:"), page.table(columns, rest="shipments.csv")]
+        blocks += [pages.paragraph("These arrive after they are due:"), pages.table(columns, rest="shipments.csv")]
     return Section("Shipments", blocks)
 
 
@@ -289,10 +289,10 @@ def factors_section(plan: Record, summary: Summary) -> Section:
     factors = plan.factors
     if not len(factors):
         given = "The scenario gives the emissions of every link directly, so no emission factor was used."
-        return Section("Factors", [page.paragraph(given)])
+        return Section("Factors", [pages.paragraph(given)])
     columns = _texts(factors, "factor") | {"Value": [number(value, 5) for value in factors["value"]]}
     columns |= _texts(factors, "unit", "scope", "gas", "year", "source", "licence", "note")
-    return Section("Factors", [page.table(columns, rest="factors_used.csv")])
+    return Section("Factors", [pages.table(columns, rest="factors_used.csv")])
 
 
 def _inputs(plan: Record, summary: Summary) -> Section:
@@ -311,7 +311,7 @@ def _record(plan: Record, summary: Summary) -> Section:
         ("Gas", summary["gas"]),
         ("SHA-256 of the inputs", summary["inputs_sha256"]),
     ]
-    return Section("Record", [page.facts(lines)])
+    return Section("Record", [pages.facts(lines)])
 
 
 def _on_axes(plot: Callable[..., object], plan: Record, ax: Any, **options: Any) -> object:
@@ -328,8 +328,8 @@ def _some(count: int, things: str, best: str) -> str:
 
 
 def _long(title: str, columns: dict[str, Any], file: str) -> Markup:
-    table, count = page.table(columns, rest=file), len(next(iter(columns.values())))
-    return table if count <= OPEN_ROWS else page.folded(f"{title} ({count:,})", table)
+    table, count = pages.table(columns, rest=file), len(next(iter(columns.values())))
+    return table if count <= OPEN_ROWS else pages.folded(f"{title} ({count:,})", table)
 
 
 def _texts(frame: pd.DataFrame, *headers: str) -> dict[str, Any]:

@@ -16,8 +16,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import jinja2
 from markupsafe import Markup, escape
 
-from design.results.wording import BLANK, cause
-from emissions.errors import printable, warn
+from emissions.errors import cause, printable, warn
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,6 +24,7 @@ if TYPE_CHECKING:
 WIDTH = 10.5
 """Of a figure that fills the page, in inches."""
 
+BLANK = "–"
 MOST_ROWS = 2000
 _EMPTY = {"", BLANK, "<NA>"}
 _FIGURE = re.compile(r"[-–]|hired|[\d,.e+-]+( %| of [\d,]+|( to [\d,]+| or more))?")
