@@ -72,7 +72,6 @@ def windows(scenario):
         ("links", "days,depart", "Tue,early"),
         ("links", "days,depart", "Tue,6"),
         ("links", "depart", "Pn 06:00 / Wt 07:00"),
-        ("links", "Departure time (planned)", "Tue 06:00"),
         ("links", "price [EUR]", "on request"),
         ("links", "load_price [EUR/ton]", "4"),
         ("links", "price,load_price [EUR/t]", "400,4"),
@@ -191,6 +190,10 @@ def test_a_departure_time_is_read_among_our_own_names(scenario):
         ("demands", "Zeitfenster", "08:00-12:00", "due"),
         ("demands", "Anlieferung", "bis 14 Uhr", "due"),
         ("demands", "Termin", "45721", "due"),
+        ("demands", "Transit days", "2", "max_transit"),
+        ("demands", "Delivery date (earliest)", "2025-03-05", "due"),
+        ("demands", "Fenster", "8-12", "due"),
+        ("links", "Departure time (planned)", "Tue 06:00", "depart"),
         ("links", "Abfahrt", "0600", "depart"),
         ("links", "Abfahrt", "06.30", "depart"),
         ("links", "Fracht (THB)", "2650", "price"),
@@ -225,6 +228,8 @@ def test_a_count_in_any_language_may_be_the_volume_that_the_fleets_limit(scenari
         (WEEK, "0,0,0,0,1,0,0", [[96, 120]]),
         (WEEK, ",x,,,,,", [[24, 48]]),
         ("Sunday,Monday,Tuesday,Wednesday,Thursday,Friday,Saturday", "no,yes,no,no,no,no,no", [[0, 24]]),
+        ("dom,lun,mar,mié,jue,vie,sáb", "0,1,0,0,0,0,0", [[0, 24]]),
+        ("Mo,Mi,Fr", "0,1,0", [[48, 72]]),
         ("d1,d2,d3,d4,d5,d6,d7", "0,0,1,0,0,0,0", [[48, 72]]),
     ],
 )
@@ -234,6 +239,18 @@ def test_a_column_for_each_weekday_is_warned_of_and_can_be_read(scenario, header
         scenario(links=(headers, cells))
     assert any(f'--column "days={summed}"' in str(each.message) for each in caught)
     assert windows(scenario({"days": summed}, links=(headers, cells))) == expected
+
+
+@pytest.mark.parametrize("headers", ["a,b,c", "S,M,T,W,Th,F,Sa"])
+def test_columns_that_do_not_tell_their_days_are_refused(scenario, headers):
+    with pytest.raises(InputError, match="which column is which day"):
+        scenario({"days": headers.replace(",", " + ")}, links=(headers, ",".join("1" for _ in headers.split(","))))
+
+
+@pytest.mark.parametrize("header", ["Laufzeit (Std)", "Lead time"])
+def test_numbers_in_a_unit_that_we_do_not_know_are_warned_of(scenario, header):
+    with pytest.warns(GreenfreightWarning, match="no unit that we know"):
+        scenario(demands=(header, "24"))
 
 
 def test_a_link_that_runs_on_no_day_does_not_run_on_all(scenario):
@@ -393,3 +410,13 @@ def test_a_few_deadlines_among_words_are_not_overlooked(scenario):
 def test_a_row_of_units_may_repeat_the_header_in_other_words(scenario):
     headers, cells = TABLES["links"]
     assert scenario(links=f"{headers},price [EUR]\n,,,km,hours,kg,kg,€\n{cells},400").currency == "EUR"
+
+
+def test_the_settings_may_name_and_dismiss_columns(scenario, tmp_path):
+    with pytest.warns(GreenfreightWarning):
+        scenario(demands=("Pallets,Gebucht", "30,01.03.2025"))
+    with (tmp_path / "scenario.toml").open("a") as settings:
+        settings.write('[columns]\nvolume = "Pallets"\nignore = ["Gebucht"]\n')
+    named = load(tmp_path)
+    assert named.demands["volume [pallets]"].tolist() == [30]
+    assert load(named.save(tmp_path / "saved")).fingerprint == named.fingerprint

@@ -111,7 +111,7 @@ class Matcher:
         if not found:
             return None
         column, unit = found
-        qualified = column.kind == "quantity" and unit and text.endswith(")") and not _may_be_unit(unit, column)
+        qualified = column.needs_unit and unit and text.endswith(")") and not _may_be_unit(unit, column)
         return None if qualified else (list(self.usual).index(spelling), column, unit)
 
     def resembled(self, text: str) -> list[Column]:
@@ -191,6 +191,8 @@ def terms_of(theirs: str, header: Sequence[str]) -> list[tuple[int, int]]:
 
 def _may_be_unit(bracket: str, column: Column) -> bool:
     """Whether the text in round brackets is meant as a unit, and is not a word such as 'gross'."""
+    if column.dated and re.search(r"[:/.]|[A-Z]{3}|(?i:local|yy|iso)", bracket):  # a time zone, or the order of a date
+        return True
     return bool(is_unit(bracket) or CLOCK_HEADER.fullmatch(bracket)) or any(fits(bracket, to) for to in column.units)
 
 
@@ -199,9 +201,7 @@ def _own_unit(match: Match) -> str | None:
     bracket, unit = split_header(match.written)[1], unit_in(match.written)
     if not match.column.numeric:
         return None
-    if bracket and (match.written.endswith("]") or (match.column.dated and re.search(r"[:/.]|[A-Z]{3}", bracket))):
-        return bracket
-    if bracket and _may_be_unit(bracket, match.column):
+    if bracket and (match.written.endswith("]") or _may_be_unit(bracket, match.column)):
         return bracket
     return unit if unit and (not match.column.needs_unit or takes(match.column, unit)) else None
 

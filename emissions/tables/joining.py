@@ -7,16 +7,15 @@ from dataclasses import replace
 from typing import Any
 
 from emissions.errors import Fault
-from emissions.tables.clock import day_names, weekdays
-from emissions.tables.grid import Broken, Grid
+from emissions.tables.clock import day_names
+from emissions.tables.grid import Broken
 from emissions.tables.headers import Match, key, split_header, takes, unit_in, words
-from emissions.tables.looks import Holds
+from emissions.tables.looks import Holds, days_named
 from emissions.tables.matching import Matched, is_date_of
 from emissions.tables.renaming import options
 from emissions.tables.spec import Column
 from emissions.tables.texts import read_texts
 from emissions.tables.times import on_dates
-from emissions.units.numerals import Unreadable
 from emissions.units.tallies import same_unit
 
 _CURRENCY = re.compile(r"(?i)\b(?:curr(?:ency)?|ccy|währung|devise|moneda|moeda|[vw]aluta|měna)\b")
@@ -27,7 +26,7 @@ def join_columns(found: Matched) -> Matched:
     """`found`, with the columns that complete its matches no longer among the unread ones."""
     for at, match in enumerate(found.matches):
         if match.column.kind == "days" and match.joined:
-            found.joined[match.position] = _days(found.grid, match)
+            found.joined[match.position] = _days(found, match)
         elif match.column.dated:
             found.matches[at] = _with_dates(found, match)
     for date in dict.fromkeys(position for match in found.matches for position in match.joined):
@@ -60,18 +59,19 @@ def _with_dates(found: Matched, match: Match) -> Match:
     return match
 
 
-def _days(grid: Grid, match: Match) -> list[Any]:
-    """The columns are for Monday onwards, unless their headers name their days."""
-    positions = (match.position, *match.joined)
-    try:
-        order = [weekdays(grid.header[position].strip())[0] for position in positions]
-    except Unreadable:
-        order = list(range(len(positions)))
+def _days(found: Matched, match: Match) -> list[Any]:
+    """The days of each row, from a yes-or-no column for each."""
+    grid, positions = found.grid, (match.position, *match.joined)
+    order = days_named([grid.header[position] for position in positions])
+    if order is None:
+        remedy = "Name the whole week, from Monday on, or head the columns Mon, Tue and so on."
+        found.faults.append(found.about(match.written, "does not tell which column is which day", remedy))
+        return [""] * len(grid.rows)
     flags = [read_texts(grid.cells(position), Column("", "flag"), grid.saved_as_text) for position in positions]
     cells: list[Any] = []
     for at in range(len(grid.rows)):
         row = [values[at] for values, _ in flags]
-        days = day_names(sorted(day % 7 for day, flag in zip(order, row, strict=True) if flag))
+        days = day_names(sorted(day for day, flag in zip(order, row, strict=True) if flag))
         if any(at in errors for _, errors in flags):
             cells.append(Broken("", "has a day that is neither yes nor no", "Write yes or no."))
         elif not days and False in row:

@@ -55,7 +55,7 @@ _DATE = re.compile(
 )
 _TIME = re.compile(
     r"(?<![\w:])[0-2]?\d(?:[:h][0-5]\d(?!\d)|(?:\.[0-5]\d)? ?(?:[ap]\.?m|uhr|uur)\b"
-    r"|\.[0-5]\d ?[-–] ?[0-2]?\d\.[0-5]\d)",
+    r"|\.[0-5]\d ?[-–] ?[0-2]?\d\.[0-5]\d)|^(?:0?[5-9]|1\d) ?[-–] ?(?:1\d|2[0-4])$",
     re.IGNORECASE,
 )
 _DAY_DIGITS = re.compile(r"[01]{7}|(?=.{7}$)(?=.*\d)[1.\-_][2.\-_][3.\-_][4.\-_][5.\-_][6.\-_][7.\-_]|1-[5-7]")
@@ -66,15 +66,17 @@ _WEEKS = [
         "monday tuesday wednesday thursday friday saturday sunday daily weekdays weekends to and",
         "montags dienstags mittwochs donnerstags freitags samstags sonntags täglich werktags bis und",
         "lundi mardi mercredi jeudi vendredi samedi dimanche quotidien au et",
-        "lunes martes miércoles miercoles jueves viernes sábado sabado domingo diario",
+        "lunes martes miércoles jueves viernes sábado domingo miercoles sabado diario",
         "lunedì martedì mercoledì giovedì venerdì sabato domenica giornaliero",
         "segunda terça quarta quinta sexta sábado domingo feira",
         "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag dagelijks en",
-        "mandag måndag tirsdag tisdag onsdag torsdag fredag lørdag lördag søndag söndag daglig til och og",
-        "poniedziałek pn wtorek środa czwartek piątek pt sobota sb niedziela ndz codziennie",
+        "mandag tirsdag onsdag torsdag fredag lørdag søndag daglig til og",
+        "måndag tisdag onsdag torsdag fredag lördag söndag dagligen till och",
+        "poniedziałek wtorek środa czwartek piątek sobota niedziela pn pt sb ndz codziennie",
         "pondělí úterý středa čtvrtek pátek sobota neděle denně",
     )
 ]
+"""For each language, Monday to Sunday, and then the other words that stand among them."""
 _REGIONS = ("IN", "LT", "MI", "MS", "NM", "TN")
 """Countries and states that are spelt like units."""
 _BLANK = {"", "None", "NaT", *PLACEHOLDERS, *map(str.upper, PLACEHOLDERS)}
@@ -86,6 +88,17 @@ def names_weekdays(text: str) -> bool:
     if not parts or (len(text) == 2 and text.isupper()) or re.search(r"\d", text):
         return False
     return any(all(any(day.startswith(part) for day in week) for part in parts) for week in _WEEKS)
+
+
+def days_named(headers: list[str]) -> list[int] | None:
+    """The weekday of each header, with Monday as 0: by their names, or else as a week from Monday. None if in doubt."""
+    names = [header.strip(" .").casefold() for header in headers]
+    for week in _WEEKS:
+        days = [[day for day in range(7) if week[day].startswith(name)] for name in names]
+        if all(len(each) == 1 for each in days):
+            return [each[0] for each in days]
+    sunday = any(week[6].startswith(names[0]) for week in _WEEKS)
+    return list(range(len(names))) if 5 <= len(names) <= 7 and not sunday else None
 
 
 def _text(cell: Any) -> str:

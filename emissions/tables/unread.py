@@ -40,7 +40,7 @@ def account_for_unread(found: Matched, matcher: Matcher, in_use: Mapping[str, st
         message = f"and the next {len(run) - 1} columns look like the days of the week, but are not read"
         doubts.append(found.about(headers[0], message, options(days, " + ".join(headers))))
     for position, text in unread.items():
-        if close := _misspelt(text, expected):
+        if close := _misspelt(text, expected, matcher):
             missing.add(absent[close].name)
             remedy = f"Did you mean '{absent[close].name}'? {options(absent[close].name, text)}"
             found.faults.append(found.about(text, "is not a known column", remedy))
@@ -100,7 +100,7 @@ def _doubt(found: Matched, matcher: Matcher, position: int, in_use: Mapping[str,
     )
     absent = [column for column in columns if column.name not in given]
     slips = [key(column.name) for column in absent if column.kind != "text" or not found.exported]
-    if close := _misspelt(text, slips):
+    if close := _misspelt(text, slips, matcher):
         return f"is nearly '{matcher.known[close][0].name}'", matcher.known[close][0].name
     unit = _unit(found, position)
     spelt_date = look.holds in CALENDAR and not look.texts[0].isdigit()
@@ -121,6 +121,8 @@ def _doubt(found: Matched, matcher: Matcher, position: int, in_use: Mapping[str,
         return _quantity_doubt(unit, columns, alike, found, log=spec.is_log)
     if column := next((column for column in alike if column.numeric and column.name not in given), None):
         return f"could be {column.name}", column.example
+    if not spec.is_log and (split_header(text)[1] or any(column.numeric for column in alike)):
+        return "holds numbers with no unit that we know", None
     if all(re.fullmatch(r"[\d ]{4,}", cell) for cell in look.texts) and any(cell[-2:] != "00" for cell in look.texts):
         return None  # such as order numbers and postcodes
     if column := next((c for c in absent if c.group in in_use and any(map(place_in, c.units))), None):
@@ -171,9 +173,11 @@ def _calendar_digits(look: Look) -> Holds | None:
     return Holds.WEEKDAYS if days and max(map(len, look.texts)) > 2 else None
 
 
-def _misspelt(text: str, spellings: list[str]) -> str | None:
+def _misspelt(text: str, spellings: list[str], matcher: Matcher) -> str | None:
     """The spelling that a header garbles or abbreviates, also ahead of a unit, as in 'volumn_m3'."""
     name = split_header(text)[0]
+    if key(name) in matcher.usual:  # 'Departure time' is no slip for depart_until
+        return None
     stem, _, last = name.replace(" ", "_").rpartition("_")
     tried = [key(name), key(stem)] if any(fits(last, unit) for unit in ("t", "m", "m^3", "h")) else [key(name)]
     for word in tried:

@@ -77,7 +77,7 @@ _UNITS: list[tuple[str, str | float, Dimension, str]] = [
     ("second", "1", TIME, "s sec secs"),
     ("minute", "60", TIME, "min mins"),
     ("hour", "3600", TIME, "h hr hrs"),
-    ("day", "86400", TIME, "d"),
+    ("day", "86400", TIME, "d days"),
     ("week", "604800", TIME, "wk"),
     ("year", "31557600", TIME, "yr"),
     ("milliliter", "1e-6", VOLUME, "ml millilitre"),
