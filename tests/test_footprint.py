@@ -319,6 +319,9 @@ def test_the_command_on_a_plan(cli, tmp_path):
     case, plan = valley.write_case(tmp_path)
     shipments = frame(cli("footprint", case, plan, "--csv", "shipments").stdout)
     assert shipments["co2 [kg]"].sum() == pytest.approx(valley.CO2_KG)
+    summary = json.loads(cli("footprint", case, plan, "--json").stdout)
+    assert summary["co2_kg"] == pytest.approx(valley.CO2_KG)
+    assert "links" in [table["table"] for table in summary["reading"]]
     assert "Name its plan too" in cli("footprint", case).stderr
     assert "only for a trip log" in cli("footprint", case, plan, "--energy", "diesel").stderr
 

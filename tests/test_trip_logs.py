@@ -45,7 +45,7 @@ def test_a_repeat_to_the_odometer_reading_is_left_out_aloud(log):
     result, said = footprint(log(header, rows + rows[2:]))
     assert result.wtw_kg == pytest.approx(354 * WTW)
     assert re.search("row 6: repeats row 4.*left out; likewise row 7", said)
-    assert result.summary()["readings"][0]["left_out"] == [{"reason": "repeats", "count": 2, "rows": [6, 7]}]
+    assert result.summary()["reading"][0]["left_out"] == [{"reason": "repeats", "count": 2, "rows": [6, 7]}]
     assert "2 row(s) of trips.csv are left out" in str(result)
 
 
@@ -173,9 +173,14 @@ def test_incomplete_rows_are_left_out_and_counted_on_request(log, cli):
     assert "--skip-incomplete" in cli(*run, "--as-fleet", "van").stderr
     done = cli(*run, "--as-fleet", "van", "--skip-incomplete")
     assert "likewise rows 4, 6. That makes 3, 1 of them with fuel" in done.stderr
-    (link,), (reading,) = (json.loads(done.stdout)[key] for key in ("links", "readings"))
+    (link,), (reading,) = (json.loads(done.stdout)[key] for key in ("links", "reading"))
     assert [link["empty_consumption [l]"], link["load_consumption [l]"]] == pytest.approx([37.357, 13.29])
     assert (reading["rows"], reading["left_out"][0]["rows"]) == (2, [3, 4, 6])
+
+
+def test_the_warnings_go_with_the_figures(log, cli):
+    summary = json.loads(cli("footprint", log(PLAIN, TRIPS * 2), "--energy", "diesel", "--json").stdout)
+    assert "repeats row 2" in summary["input_warnings"][0]
 
 
 def test_a_saved_workbook_says_how_the_log_was_read(log, cli, tmp_path):
@@ -183,7 +188,7 @@ def test_a_saved_workbook_says_how_the_log_was_read(log, cli, tmp_path):
     for _ in range(2):
         done = cli("fit", path, "--payload", "25 t", "--energy", "diesel", "--skip-incomplete", "--out", out)
         assert done.returncode == 0
-    said = {(item, value) for _, item, value in pd.read_excel(out, "readings", dtype=str).to_numpy()}
+    said = {(item, value) for _, item, value in pd.read_excel(out, "reading", dtype=str).to_numpy()}
     assert {("rows", "4"), ("consumption", "consumption [l]"), ("left out: incomplete", "1 (rows 6)")} <= said
 
 
@@ -203,7 +208,7 @@ def test_a_log_without_vehicles_is_one_fleet(log, cli, options, fleet):
     path = log("Origin,Destination,Distance (km),Load (t),Fuel (l)\n", [trip[2:] for trip in TRIPS[:2]])
     summary = json.loads(cli("footprint", path, "--energy", "diesel", "--strict", "--json", *options).stdout)
     assert (summary["wtw_kg"], summary["categories"][0]["fleet"]) == (pytest.approx(534.5, abs=0.05), fleet)
-    assert {"header": "Fuel (l)", "name": "consumption", "units": ["l"]} in summary["readings"][0]["columns"]
+    assert {"header": "Fuel (l)", "name": "consumption", "units": ["l"]} in summary["reading"][0]["columns"]
 
 
 def test_a_fleets_table_needs_the_vehicles(log):

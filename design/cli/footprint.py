@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from emissions.cli.fit import TRIP_OPTIONS, add_options, named_as_typed, option
+from emissions.cli.logs import TRIP_OPTIONS, add_options, input_record, named_as_typed, option
 from emissions.cli.options import Commands, add_factor_options
 from emissions.errors import Fault, InputError, warn
 
@@ -44,7 +44,7 @@ def register(commands: Commands) -> None:
 def run(args: argparse.Namespace) -> int:
     from emissions.tables import csv_text
 
-    with named_as_typed({} if args.plan else LOG_OPTIONS):
+    with input_record() as record, named_as_typed({} if args.plan else LOG_OPTIONS):
         footprint = _of_trips(args) if args.plan is None else _of_plan(args)
         if args.csv and not len(getattr(footprint, args.csv).columns):
             raise InputError(Fault(f"a {'plan' if args.plan else 'trip log'} has no {args.csv}", column="--csv"))
@@ -55,7 +55,7 @@ def run(args: argparse.Namespace) -> int:
             warn(note)
         sys.stdout.write(csv_text(getattr(footprint, args.csv)))
     elif args.json:
-        print(json.dumps(footprint.summary(), indent=2))
+        print(json.dumps(footprint.summary() | record, indent=2))
     else:
         print(footprint)
     return 0

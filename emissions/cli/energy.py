@@ -6,6 +6,7 @@ import argparse
 import json
 from typing import TYPE_CHECKING, Any
 
+from emissions.cli.logs import input_record
 from emissions.cli.options import Commands, add_factor_options
 from emissions.errors import Fault, InputError, printable, warn
 
@@ -55,7 +56,6 @@ def register(commands: Commands) -> None:
 def run(args: argparse.Namespace) -> int:
     from emissions.arguments import Arguments
     from emissions.energy import emitting_kwh, trace_energy
-    from emissions.tables import readings
     from emissions.traces import read_trace
 
     given = Arguments()
@@ -63,7 +63,7 @@ def run(args: argparse.Namespace) -> int:
     given.scalar("load", args.load, "kg", minimum=0)
     if args.air_density is not None:
         given.scalar("air_density", args.air_density, "kg/m^3", minimum=0)
-    with readings() as found:
+    with input_record() as record:
         trace = given.attempt(read_trace, args.trace, acceleration=args.acceleration, sheet=args.sheet)
     name = args.energy or (vehicle and vehicle.energy)
     factor = name and given.attempt(_factor, name, args)
@@ -84,7 +84,7 @@ def run(args: argparse.Namespace) -> int:
         figures["efficiency"] = output / fed if fed > 0 else 0.0
     if factor and vehicle.efficiency is not None:
         figures |= _emissions(float(emitting_kwh(result, factor)), name, factor)
-    remarks = {"notes": [*result.notes, *assumed], "readings": [reading.as_dict() for reading in found]}
+    remarks = {"notes": [*result.notes, *assumed], **record}
     print(json.dumps(figures | remarks, indent=2) if args.json else _text(result, figures, factor))
     return 0
 

@@ -108,7 +108,7 @@ class Footprint:
             "categories": records(self.categories),
             "factors": records(self.factors),
             "notes": list(self.notes),
-            "readings": [reading.as_dict() for reading in self.readings],
+            "reading": [reading.as_dict() for reading in self.readings],
         }
 
     def _left_out(self) -> list[str]:
