@@ -338,7 +338,7 @@ def test_two_intensities_of_a_grid_are_asked_about(cli, scenario, tmp_path):
     assert (done.returncode, f"Is it '{direct}' or '{whole}'?" in done.stderr) == (2, True)
     assert done.stderr.count("missing") == 1
     done = cli("costs", tmp_path, "--factors", tmp_path / "supply.txt", "--column", f"value={whole}")
-    assert direct not in "".join(line for line in done.stderr.splitlines() if line.startswith("warning"))
+    assert "is ignored" not in done.stderr
     costs = pd.read_csv(io.StringIO(done.stdout))
     assert costs["empty_cost [kg]"].tolist() == pytest.approx([10])
 

@@ -121,7 +121,8 @@ def _doubt(found: Matched, matcher: Matcher, position: int, in_use: Mapping[str,
         return _quantity_doubt(unit, columns, alike, found, log=spec.is_log)
     if column := next((column for column in alike if column.numeric and column.name not in given), None):
         return f"could be {column.name}", column.example
-    if not spec.is_log and (split_header(text)[1] or any(column.numeric for column in alike)):
+    bracketed = split_header(text)[1] and "%" not in text
+    if not spec.is_log and (bracketed or any(column.numeric for column in alike)):
         return "holds numbers with no unit that we know", None
     if all(re.fullmatch(r"[\d ]{4,}", cell) for cell in look.texts) and any(cell[-2:] != "00" for cell in look.texts):
         return None  # such as order numbers and postcodes
