@@ -25,7 +25,7 @@ __all__ = [
     "speed_curves",
 ]
 
-_TABLES = ("fuels", "grid", "paper", "vehicles", "warming")
+_TABLES = ("fuels", "grid", "intensities", "paper", "vehicles", "warming")
 
 
 class Figure(NamedTuple):

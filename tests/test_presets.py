@@ -77,6 +77,7 @@ def test_every_lorry_class_predicts_the_published_half_load_figure(shared):
     published = pd.read_csv(shared / "data/factors/desnz_2025_hgv.csv")
     half = published[(published["laden"] == "50% Laden") & (published["per_unit"] == "km")]
     lorries = [preset(name) for name in shipped.names("intensity") if name.startswith("lorry:")]
+    lorries = [lorry for lorry in lorries if lorry.payload_kg]  # the others are per tonne-km
     found = [lorry.emissions("1 km", f"{lorry.payload_kg / 2} kg").magnitude for lorry in lorries]
     assert found == pytest.approx((half["ttw_kg_co2e"] + half["wtt_kg_co2e"]).tolist(), abs=2e-5)
 
