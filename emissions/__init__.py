@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from emissions.library import Factor, Factors
     from emissions.places import Place, find_place
     from emissions.presets import Curve, Intensity, preset
+    from emissions.shipments import Shipments, shipment_footprints
     from emissions.traces import Trace, read_trace
     from emissions.units import quantity
     from emissions.vehicle import Vehicle
@@ -41,6 +42,7 @@ __all__ = [
     "Intensity",
     "Line",
     "Place",
+    "Shipments",
     "Trace",
     "Vehicle",
     "carbon_price",
@@ -54,6 +56,7 @@ __all__ = [
     "preset",
     "quantity",
     "read_trace",
+    "shipment_footprints",
     "steady_energy",
     "trace_energy",
     "trip_footprint",
@@ -71,6 +74,7 @@ _MODULES = {
     "library": ("Factor", "Factors"),
     "places": ("Place", "find_place"),
     "presets": ("Curve", "Intensity", "preset"),
+    "shipments": ("Shipments", "shipment_footprints"),
     "traces": ("Trace", "read_trace"),
     "units": ("quantity",),
     "vehicle": ("Vehicle",),

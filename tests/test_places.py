@@ -65,6 +65,7 @@ def test_an_ambiguous_name_lists_its_candidates(text, candidates):
         ("Hamburgg", "not a known place"),
         ("Hamburg Nowhere, DE", "not a known place"),
         ("Hamburg, FR", "not known in FR, only as Hamburg, DE"),
+        ("Boston, Dagenham, GB", "not known in Dagenham, GB"),
         ("Paris, Atlantis", "'Atlantis' is not a known state or country"),
         ("Mozambique", "only a country"),  # though it has a town of that name
         ("Lebanon", "only a country"),

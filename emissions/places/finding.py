@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from math import inf
 from typing import NamedTuple
 
@@ -57,6 +58,7 @@ NO_PLACE = Unplaced("no place", "is empty", "Give a place, or a distance.")
 _UNKNOWN = Unplaced("unknown place", "is not a known place")
 
 
+@lru_cache(maxsize=100_000)
 def understand(text: str, postcode: str = "", state: str = "", country: str = "", mode: str = "") -> Place | Unplaced:
     """The place that a text means, with whatever else its row says."""
     if point := coordinates(text):
@@ -120,6 +122,7 @@ def _reading(parts: Parts, country: str, mode: str) -> Place | Unplaced:
         towns = {t: own for t, own in towns.items() if own and _is_city(t, whole)}
         if not towns:
             return _only_a_country(name)
+    towns = {town: own for town, own in towns.items() if all(_may_lie_by(town, each) for each in unknown)}
     candidates = [Candidate(gazetteer.town(town), gazetteer.population(town), own) for town, own in towns.items()]
     candidates = candidates if regions else _with_code(name, country, mode, candidates)
     if unknown and not country:
@@ -128,7 +131,7 @@ def _reading(parts: Parts, country: str, mode: str) -> Place | Unplaced:
         return found
     if not candidates and everywhere:
         elsewhere = [Candidate(gazetteer.town(town), gazetteer.population(town), True) for town in everywhere]
-        where = ", ".join(filter(None, (*known, country)))
+        where = ", ".join(filter(None, (*regions, country)))
         return Unplaced("unknown place", f"is not known in {where}, only as {_listed(elsewhere)}", "Check the row.")
     # A state that is not understood may be there to name the smaller of two towns.
     return _choose(candidates, by_size=not unknown) if candidates else _UNKNOWN
@@ -140,6 +143,15 @@ def _is_in(town: int, country: str, regions: list[str]) -> bool:
         gazetteer.state_of(town) in gazetteer.states_named(each) or gazetteer.country_code(each) == home
         for each in regions
     )
+
+
+def _may_lie_by(town: int, region: str) -> bool:
+    """False if a region that is not understood is a town far off. 'Ford, Dagenham, GB' is no village called Ford."""
+    others = [
+        other for other in gazetteer.towns_named(region) if gazetteer.country_of(other) == gazetteer.country_of(town)
+    ]
+    points = gazetteer.points("towns")
+    return len(region) <= 3 or not others or bool(great_circle_km(points[others], points[town]).min() <= POSTCODE_KM)
 
 
 def _is_city(town: int, country: str) -> bool:

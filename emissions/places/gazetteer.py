@@ -166,6 +166,10 @@ def terminal(kind: str, row: int) -> Place:
     return Place(kind, name, country, latitude, longitude, code=code)
 
 
+def terminal_countries(kind: str) -> np.ndarray:
+    return np.array(_texts(f"{kind}s.country"), dtype=object)
+
+
 def coded(kind: str, code: str) -> int | None:
     """The row of the "port" or "airport" with this code."""
     return next(iter(_rows_with(f"{kind}s.code", code)), None)
@@ -198,9 +202,9 @@ def on_land(where: np.ndarray, cells: np.ndarray | None = None) -> np.ndarray:
     return (cells[row, column >> 3] >> (7 - (column & 7)) & 1).astype(bool)
 
 
-def is_inland(where: np.ndarray, cells: np.ndarray | None = None) -> np.ndarray:
-    """Whether there is no sea within some 55 km of each point."""
-    around = np.stack(np.meshgrid(np.linspace(-0.5, 0.5, 11), np.linspace(-0.7, 0.7, 15)), -1).reshape(-1, 2)
+def is_inland(where: np.ndarray, cells: np.ndarray | None = None, *, degrees: float = 0.5) -> np.ndarray:
+    """Whether there is no sea within some degrees of latitude of each point. Half a degree is 55 km."""
+    around = degrees * np.stack(np.meshgrid(np.linspace(-1, 1, 11), np.linspace(-1.4, 1.4, 15)), -1).reshape(-1, 2)
     return np.asarray(on_land(where[:, None] + around, cells).all(axis=1))
 
 

@@ -68,6 +68,18 @@ class Places:
     def countries(self) -> np.ndarray:
         return self.each(lambda place: place.country)
 
+    @property
+    def labels(self) -> np.ndarray:
+        """Each place as it was understood, or else as it was written."""
+        return np.where(self.known, self.each(str), np.array(self.written, dtype=object)[self.at])
+
+    @classmethod
+    def joined(cls, parts: Sequence[Places]) -> Places:
+        """The rows of several, one after another."""
+        starts = np.cumsum([0, *(len(part.found) for part in parts)])
+        at = np.concatenate([part.at + start for part, start in zip(parts, starts, strict=False)])
+        return cls([text for part in parts for text in part.written], [p for part in parts for p in part.found], at)
+
     def replaced(self, rows: np.ndarray, others: Places) -> Places:
         """These places, with `others` in some rows."""
         at = self.at.copy()

@@ -1,0 +1,126 @@
+"""The footprint of a list of shipments."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from emissions.distances import Distances
+from emissions.distances.measuring import BASIS, DOUBT, KM
+from emissions.distances.modes import asked_mode
+from emissions.errors import Fault, InputError, other_rows, warn
+from emissions.footprint import Footprint
+from emissions.library import SCOPES, Factors, as_factors
+from emissions.library.labels import listed
+from emissions.shipments.intensities import FLIGHT_ADDS_KM, Rate, in_their_mode, leg_rates, row_fleets, row_modes
+from emissions.shipments.legs import HUB, Legs, find_ends, find_legs
+from emissions.shipments.reading import WEIGHT, ShipmentList, read_shipments
+from emissions.shipments.result import Shipments
+from emissions.shipments.totals import ACTIVITY, TTW, WTW, by_cause, left_out_sentence
+from emissions.tables import readings
+
+MOST_FAULTS = 1000
+MOST_DOUBTS = 10
+
+
+def shipment_footprints(
+    shipments: Any,
+    *,
+    mode: str = "road",
+    own: Footprint | None = None,
+    factors: Factors | Any = None,
+    distances: Any = None,
+    map: str | os.PathLike[str] | None = None,
+    skip_unknown: bool = False,
+    sheet: str | None = None,
+) -> Shipments:
+    """Each shipment's emissions in both scopes, by the method of ISO 14083.
+
+    shipments: a path or a DataFrame with weight, and from and to or distance. Your other columns are kept.
+    mode: for the rows that name none.
+    own: the `trip_footprint` of your trip log. A row whose `fleet` it has takes that fleet's intensity.
+    factors: your own factors per tonne-km, which a row's `factor` may name.
+    distances, map: as in `distance`.
+    skip_unknown: leave out, and count, the rows that cannot be priced. Otherwise they raise InputError.
+    """
+    default = asked_mode(mode)
+    if own is not None and not (isinstance(own, Footprint) and "fleet" in own.categories):
+        raise InputError(Fault("must be a footprint", column="own", remedy="Give trip_footprint(trips, energy=...)."))
+    with readings() as read:
+        library = as_factors(factors)
+        libraries = {scope: as_factors(library, scope) for scope in SCOPES}
+        finder = Distances(distances, map)
+        rows = read_shipments(shipments, sheet=sheet, with_fleets=own is not None, lenient=skip_unknown)
+    fleets = row_fleets(rows, own)
+    modes = row_modes(rows, default, fleets, own)
+    fleets = in_their_mode(fleets, modes, rows, own)
+    ends = find_ends(rows, modes)
+    legs = find_legs(rows, modes, ends, finder)
+    rates, kinds = leg_rates(legs, rows, fleets, own, libraries)
+    _settle_refusals(rows)
+    kept = np.flatnonzero(rows.sound[legs["line"]])
+    used, kinds = np.unique(kinds[kept], return_inverse=True)
+    priced = [rate for at in used if (rate := rates[at])]
+    table = _priced(legs.only(kept), rows, priced, kinds)
+    _warn_of_doubts(table, rows, priced)
+    everything = (*(own.readings if own else ()), *read)
+    return Shipments(everything, rows, table, tuple(priced), modes, ends, own, libraries)
+
+
+def _settle_refusals(rows: ShipmentList) -> None:
+    """Raise the rows' faults, or warn of them and leave out the rest of their shipments too."""
+    if not rows.faults:
+        return
+    lines = np.arange(len(rows.rows))
+    if not rows.lenient:
+        message = f"{len(rows.faults):,} of {len(rows.rows):,} rows cannot be priced ({by_cause(rows, lines)})"
+        summary = Fault(message, rows.file, remedy="Correct them, or leave them out with --skip-unknown.")
+        raise InputError([summary, *(rows.faults[at] for at in sorted(rows.faults)[:MOST_FAULTS])])
+    partial = np.isin(rows.shipment, rows.shipment[~rows.sound])
+    rows.refuse(np.flatnonzero(partial), "another leg left out", "shipment", "has another leg that cannot be priced")
+    warn(Fault(left_out_sentence(rows, lines), rows.file))
+
+
+def _priced(legs: Legs, rows: ShipmentList, rates: list[Rate], kinds: np.ndarray) -> pd.DataFrame:
+    def of_rate(name: str, dtype: Any = object) -> np.ndarray:
+        return np.array([getattr(rate, name) for rate in rates], dtype=dtype)[kinds]
+
+    tonnes, modes, data = rows[WEIGHT][legs["line"]], legs["mode"], of_rate("data")
+    activity = tonnes * legs[KM]
+    charged = np.where(
+        modes == HUB, tonnes, activity + tonnes * FLIGHT_ADDS_KM * ((modes == "air") & (data == "primary"))
+    )
+    columns = {
+        "line": legs["line"],
+        "rate": kinds,
+        "mode": modes,
+        "from_place": legs.start.labels,
+        "to_place": legs.end.labels,
+        WEIGHT: tonnes,
+        KM: legs[KM],
+        BASIS: legs[BASIS],
+        ACTIVITY: activity,
+        WTW: charged * of_rate("wtw", float),
+        TTW: charged * of_rate("ttw", float),
+        "factor": of_rate("name"),
+        "data": data,
+        DOUBT: legs[DOUBT],
+    }
+    return pd.DataFrame({name: pd.Series(values, dtype=values.dtype) for name, values in columns.items()})
+
+
+def _warn_of_doubts(table: pd.DataFrame, rows: ShipmentList, rates: list[Rate]) -> None:
+    doubted = table[table[DOUBT] != ""].groupby(DOUBT, sort=False)["line"].unique()
+    for doubt, lines in doubted.head(MOST_DOUBTS).items():
+        first, *others = rows.rows[lines].tolist()
+        warn(Fault(f"{doubt}{other_rows(others)}", rows.file, first))
+    if len(doubted) > MOST_DOUBTS:
+        warn(Fault(f"the column {DOUBT} has {len(doubted) - MOST_DOUBTS:,} more kinds of doubt", rows.file))
+    for scope, label in (("wtw", "well-to-wheel"), ("ttw", "tank-to-wheel")):
+        if lacking := [rate.name for rate in rates if np.isnan(getattr(rate, scope))]:
+            warn(f"there is no {label} figure for {listed(lacking)}, so those legs and their totals have none")
+    if others := [rate.name for rate in rates if rate.gas != "CO2e"]:
+        warn(f"the gas of {listed(others)} is not stated as CO2e, but it is added up as that")
