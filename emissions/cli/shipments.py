@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from emissions.cli.distance import add_distance_options
-from emissions.cli.fit import TRIP_OPTIONS, Options, add_options, named_as_typed, option
+from emissions.cli.logs import TRIP_OPTIONS, Options, add_options, named_as_typed, option
 from emissions.cli.options import Commands
 from emissions.errors import Fault, InputError, note
 

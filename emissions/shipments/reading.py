@@ -45,7 +45,7 @@ def _numbered(*words: str) -> tuple[str, ...]:
     return tuple(f"{word} {ending}".strip() for word in words for ending in ("", "id", "no", "number", "ref"))
 
 
-# The short names are marked as added, so that a user's Model, Factory or Rate is not taken for a misspelling.
+# The short names are marked as added, so that a user's Model or Factory is not taken for a misspelling.
 SHIPMENTS = TableSpec(
     "shipments",
     (
@@ -66,7 +66,7 @@ SHIPMENTS = TableSpec(
             aliases=("teu [TEU]",), doc="In TEU, it serves where there is no weight.",
         ),
         Column(
-            "date", "text", added=True,
+            "date", "text",
             usual=("shipment date", "ship date", "dispatch date", "pickup date", "collection date", "delivery date"),
         ),
         Column("mode", "text", added=True, usual=("transport mode", "shipment mode", "mode of transport")),
@@ -157,6 +157,8 @@ def read_shipments(
     faults: list[Fault] = []
     table = read_table(source, replace(SHIPMENTS, columns=columns), sheet=sheet, faults=faults)
     attrs, table.attrs = table.attrs, {}
+    # Rate and Data are no misspellings. A date that is lacking is told of where one is needed.
+    faults = [fault for fault in faults if not (fault.remedy or "").startswith("Did you mean 'date'?")]
     if fatal := [fault for fault in faults if not fault.unlisted and fault.row not in table.index]:
         raise InputError(fatal)
     teu = table["volume [TEU]"].to_numpy() if "volume [TEU]" in table else np.full(len(table), np.nan)
