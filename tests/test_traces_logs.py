@@ -231,6 +231,11 @@ def test_an_elevation_may_rise_from_the_sea_but_not_jump():
         steady(SECONDS, "time [s]", **{"elevation [m]": 500 + 80 * (SECONDS > 50)})
 
 
+def test_a_parked_receiver_goes_nowhere():
+    north, east = np.random.default_rng(0).normal(0, 5, (2, 600)) / METRES_IN_A_DEGREE
+    assert read_trace(pd.DataFrame({"time [s]": 3 * np.arange(600), "lat": 1 + north, "lon": east})).distance_m < 200
+
+
 def test_points_without_a_time_are_left_out_and_warned_of_if_they_move():
     log = along([0, 2000], 20, 1)
     ends = pd.concat([log[:1].assign(**{"time [s]": np.nan}), log, log[-1:].assign(**{"time [s]": np.nan})])

@@ -79,6 +79,14 @@ def _progress(points: np.ndarray, tolerance: float) -> np.ndarray:
     return steps.cumsum()
 
 
+def _settled(time: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """The positions, with their local mean in place of those that only scatter about one spot."""
+    sigma = max(TIME_SIGMA_S, 2 * float(np.median(np.diff(time))))
+    mean = np.array([_smoothed(time, axis, sigma) for axis in points])
+    slow = np.linalg.norm(np.gradient(mean, time, axis=1), axis=0) < 2 * STANDING_M_S
+    return np.where(slow & (np.linalg.norm(points - mean, axis=0) < 3 * ROUTE_TOLERANCE_M), mean, points)
+
+
 def speed_along(time: np.ndarray, latitude: np.ndarray, longitude: np.ndarray, holes: np.ndarray) -> np.ndarray:
     """The speed at each row. The progress along the route is smoothed, and not the route, so no corner is cut."""
     points, speed = _in_space(latitude, longitude), np.zeros(len(time))
@@ -86,7 +94,7 @@ def speed_along(time: np.ndarray, latitude: np.ndarray, longitude: np.ndarray, h
     if len(time) > 2 and np.median(np.diff(time)) <= DENSE_STEP_S:  # the zigzag is about 3 times the error
         tolerance = max(ROUTE_TOLERANCE_M, 2.5 * float(np.median(np.linalg.norm(np.diff(points, 2), axis=0))))
     for rows in _stretches(len(time), holes):
-        along = _smoothed(time[rows], _progress(points[:, rows], tolerance), TIME_SIGMA_S)
+        along = _smoothed(time[rows], _progress(_settled(time[rows], points[:, rows]), tolerance), TIME_SIGMA_S)
         # Each row takes the mean speed of the steps on both sides of it, which keeps the whole distance.
         speed[rows] = np.convolve(np.diff(along), [1, 1]) / np.convolve(np.diff(time[rows]), [1, 1])
     return np.where(speed < STANDING_M_S, 0, speed)
