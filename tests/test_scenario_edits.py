@@ -163,6 +163,22 @@ def test_costs_that_cannot_be_computed_are_kept_only_while_their_row_is_unchange
         finished.replace(links=finished.links.assign(**{KM: 200}))
 
 
+def test_costs_that_have_come_without_their_factor_or_trace_stand_until_an_edit(tmp_path, monkeypatch):
+    fleets = FLEETS.drop(columns="energy")
+    links = build(fleets=fleets, links=LINKS.assign(energy="green")).links
+    assert_costs(build(fleets=fleets, links=links, factors=None), LITRES * 0.5)
+    with pytest.raises(InputError, match="unknown factor"):
+        build(fleets=fleets.assign(efficiency=0.5), links=links, factors=None)
+
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "run.csv").write_text("time [s],speed [km/h]\n" + "".join(f"{t},50\n" for t in range(7201)))
+    links = build(links=LINKS[["fleet", "from", "to"]].assign(trace="run.csv")).links
+    (tmp_path / "run.csv").unlink()
+    assert_costs(build(links=links), LITRES * 3)
+    with pytest.raises(InputError, match="no trace file"):
+        build(links=links, fleets=FLEETS.assign(energy="green"))
+
+
 def test_a_users_own_column_of_that_name_is_ignored():
     with pytest.warns(GreenfreightWarning, match="does not hold what greenfreight writes"):
         assert_costs(build(links=LINKS.assign(computed="by Ann", **{EMPTY: 5, LOAD: 6})), [5, 6])

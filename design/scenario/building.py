@@ -125,7 +125,12 @@ def _read(
     own = own if math.isnan(settings.horizon_h) else [within_cycle(table, settings.horizon_h) for table in own]
     tables |= {name: _empty(name, source) for name in TABLES if name not in tables and name != "factors"}
     tables["fleets"] = unfilled_fleets(tables["fleets"])
-    tables["links"] = unfilled_links(tables["links"], tables["fleets"])
+    tables["links"] = unfilled_links(
+        tables["links"],
+        tables["fleets"],
+        lambda: Factors(own, scope=settings.scope, faults=faults.copy()),
+        lambda name: name in earlier.traces or os.path.isfile(earlier.folder / name.replace("\\", "/")),
+    )
 
     traces = trace_paths(tables["links"], earlier.folder, earlier.traces)
     used = [*traces.values(), *(Path(given).absolute() for given in [*extra, *frames.values()] if _is_path(given))]

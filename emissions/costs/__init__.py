@@ -51,7 +51,9 @@ def cost_table(
     sources = {"fleets": (fleets, FLEETS), "links": (links, LINKS)}
     frames = read_tables(sources | ({} if terminals is None else {"terminals": (terminals, TERMINALS)}), faults)
     frames["fleets"] = unfilled_fleets(frames["fleets"])
-    frames["links"] = unfilled_links(frames["links"], frames["fleets"])
+    frames["links"] = unfilled_links(
+        frames["links"], frames["fleets"], lambda: library, lambda name: os.path.isfile(Path(folder or ".", name))
+    )
     if horizon_h and period_h and not faults:
         frames["links"] = as_windows(frames["links"], horizon_h, period_h, frames["links"].attrs["start"], faults)
     table = price_links(

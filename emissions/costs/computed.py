@@ -2,12 +2,13 @@
 
 A table that we hand out has its blanks filled in. Were an edited copy taken at its word, a new distance or factor
 would leave the old costs standing. So each row carries a mark of what was filled in, such as
-`{"payload":25,"empty_cost":155.2,"load_cost":36.4,"row":51234}`. Being a cell, it stays with its row through files,
+`{"payload":25,"empty_cost":155.2,"load_cost":36.4,...}`. Being a cell, it stays with its row through files,
 joins and renaming. When the table is read back, a cell that still holds its marked value is made blank again.
 
 A mark may also hold:
 
-- `row`: a checksum of what the row's costs follow from. Unchanged, it keeps them beside a fleet that has no physics.
+- `row` and `fleet`: checksums of what the costs follow from in the link and in its fleet. They let unedited costs stand
+  where they cannot be computed, for want of the physics, the factor or the trace.
 - `fitted`: the energy that fitted costs are for. They stand for as long as the row names it.
 - `null` for a cost: it is to be computed, although the user has overwritten the other.
 """
@@ -16,7 +17,7 @@ from __future__ import annotations
 
 import json
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -25,14 +26,17 @@ import pandas as pd
 from emissions.costs.columns import PARTS
 from emissions.costs.fleets import PHYSICS
 from emissions.costs.rows import Rows, groups
-from emissions.errors import warn
+from emissions.errors import InputError, warn
+from emissions.library import Factors
 
 MARK = "computed"
 COSTS = tuple(f"{part}_cost" for part in PARTS)
 FILLED = ("duration", "distance", "distance_basis", "payload", "energy")
 """What a link may leave blank for us to fill in, besides its costs."""
 
-_CAUSES = ("fleet", "energy", "trace", "terrain", "distance", "duration", "speed", "climb", "payload")
+_OF_LINK = ("fleet", "energy", "trace", "terrain", "distance", "duration", "speed", "climb", "payload")
+_MODEL = ("preset", "design_speed", "design_consumption", *PHYSICS)
+_OF_FLEET = (*_MODEL, "energy", "terrain", "payload")
 _WITH_COSTS = ("scope", "gas", *(f"{cost}_se" for cost in COSTS))
 
 Mark = dict[str, Any]
@@ -44,15 +48,24 @@ def blank(table: Rows, name: str) -> np.ndarray:
     return np.isnan(cells.to_numpy()) if cells.dtype.kind == "f" else np.asarray(cells, dtype=object) == ""
 
 
-def marks(table: pd.DataFrame, ours: Mapping[str, np.ndarray], fitted: np.ndarray | None = None) -> np.ndarray:
-    """The mark of each row. `ours` masks the cells that we filled in, and `fitted` the rows with fitted costs."""
+def marks(
+    table: pd.DataFrame,
+    ours: Mapping[str, np.ndarray],
+    fitted: np.ndarray | None = None,
+    fleet_sums: np.ndarray | None = None,
+) -> np.ndarray:
+    """The mark of each row. `ours` masks the cells that we filled in, and `fitted` the rows with fitted costs.
+
+    `fleet_sums`, for links, has the checksum of each row's fleet.
+    """
     rows = Rows(table, [])
     entries = {name: (mask & ~blank(rows, name), rows.series(name)) for name, mask in ours.items()}
     if fitted is not None and fitted.any():
         entries |= {cost: (ours.get(cost, False) | fitted, rows.series(cost)) for cost in COSTS}
         entries["fitted"] = fitted, rows.series("energy")
-    if COSTS[0] in ours:
-        entries["row"] = ours[COSTS[0]] & ours[COSTS[1]], pd.Series(_checksums(rows))
+    if fleet_sums is not None:
+        both = ours[COSTS[0]] & ours[COSTS[1]]
+        entries |= {"row": (both, pd.Series(_checksums(rows, _OF_LINK))), "fleet": (both, pd.Series(fleet_sums))}
     cells = {name: _as_json(column) for name, (_, column) in entries.items()}
     kinds = sum(mask.astype(int) << place for place, (mask, _) in enumerate(entries.values()))
     result = np.full(len(table), "", dtype=object)
@@ -61,6 +74,11 @@ def marks(table: pd.DataFrame, ours: Mapping[str, np.ndarray], fitted: np.ndarra
         form = ",".join(f'"{name}":{"%.8g" if cells[name].dtype.kind == "f" else "%s"}' for name in names).join("{}")
         result[alike] = [form % values for values in zip(*(cells[name][alike].tolist() for name in names), strict=True)]
     return result
+
+
+def fleet_checksums(fleets: Rows) -> np.ndarray:
+    """A number for each fleet, as it was stated, that changes with any cause of its costs."""
+    return _checksums(fleets, _OF_FLEET)
 
 
 def marked_as_fitted(links: pd.DataFrame, fitted: np.ndarray | None = None) -> pd.DataFrame:
@@ -86,14 +104,18 @@ def unfilled_fleets(fleets: pd.DataFrame) -> pd.DataFrame:
     return _blanked(rows, {"payload": _unchanged(rows, found, "payload")}, "")
 
 
-def unfilled_links(links: pd.DataFrame, fleets: pd.DataFrame) -> pd.DataFrame:
+def unfilled_links(
+    links: pd.DataFrame, fleets: pd.DataFrame, factors: Callable[[], Factors], has_trace: Callable[[str], bool]
+) -> pd.DataFrame:
     """Links as read_table gives them, with every cell blank that is to be computed again."""
     rows = Rows(links, [])
     if not (found := _read(rows)):
         return links
     energies = rows.series("energy").tolist()
     fitted = [_same(mark.get("fitted"), energy) for mark, energy in zip(found, energies, strict=True)]
-    finished = _finished(rows, found, Rows(fleets, []))
+    unedited, fleet_rows = _numbers(found, "row") == _checksums(rows, _OF_LINK), Rows(fleets, [])
+    finished = _lack_physics(rows, found, fleet_rows, unedited)
+    finished |= _lack_files(rows, found, fleet_rows, unedited, factors(), has_trace)
     kept = finished | fitted
     ours = {name: _unchanged(rows, found, name) & ~finished for name in FILLED}
     ours |= {cost: _unchanged(rows, found, cost) & ~kept for cost in COSTS}
@@ -145,11 +167,11 @@ def _text(value: object) -> str:
     return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
 
 
-def _checksums(links: Rows) -> np.ndarray:
-    """A number for each row that changes with any cause of its costs, but not with noise past seven digits."""
-    sums = np.zeros(len(links), dtype=np.uint32)
-    for name in _CAUSES:
-        cells = links.series(name)
+def _checksums(table: Rows, names: tuple[str, ...]) -> np.ndarray:
+    """A number for each row that changes with any of these columns, but not with noise past seven digits."""
+    sums = np.zeros(len(table), dtype=np.uint32)
+    for name in names:
+        cells = table.series(name)
         if cells.dtype.kind == "f":
             part = np.nan_to_num(cells.to_numpy().clip(-1e30, 1e30), nan=-1).astype(np.float32).view(np.uint32)
         else:
@@ -198,12 +220,12 @@ def _unchanged(table: Rows, found: list[Mark], name: str) -> np.ndarray:
     return np.logical_or.reduce(np.isclose(cells.to_numpy(), rounded, rtol=1e-6, atol=0))
 
 
-def _finished(links: Rows, found: list[Mark], fleets: Rows) -> np.ndarray:
+def _lack_physics(links: Rows, found: list[Mark], fleets: Rows, unedited: np.ndarray) -> np.ndarray:
     """The unedited rows of a cost table that has been put beside fleets which cannot compute them."""
-    has_model = ~np.all([blank(fleets, name) for name in ("preset", "design_consumption", *PHYSICS)], axis=0)
+    has_model = ~np.all([blank(fleets, name) for name in _MODEL], axis=0)
     described = zip(fleets.series("fleet"), has_model, fleets.series("energy"), strict=True)
     bare = {fleet.casefold(): energy for fleet, able, energy in described if not able}
-    finished = _numbers(found, "row") == _checksums(links)
+    finished = unedited.copy()
     measured = ~np.isnan(links.amounts("empty_consumption")[0])
     names, energies = links.series("fleet").tolist(), links.series("energy").tolist()
     for row in np.flatnonzero(finished):
@@ -213,6 +235,30 @@ def _finished(links: Rows, found: list[Mark], fleets: Rows) -> np.ndarray:
         else:
             finished[row] = of_fleet == "" or _same(of_fleet, energies[row])
     return finished
+
+
+def _lack_files(
+    links: Rows,
+    found: list[Mark],
+    fleets: Rows,
+    unedited: np.ndarray,
+    factors: Factors,
+    has_trace: Callable[[str], bool],
+) -> np.ndarray:
+    """The unedited rows, of unedited fleets, that have come without their factor or their trace."""
+
+    def lacks(energy: str, trace: str) -> bool:
+        try:
+            factors.find(energy)
+        except InputError as error:
+            return any(fault.message.startswith("unknown factor") for fault in error.faults)
+        return bool(trace) and not has_trace(trace)
+
+    sums = dict(zip(fleets.series("fleet"), fleet_checksums(fleets).tolist(), strict=True))
+    same_fleet = _numbers(found, "fleet") == np.array([sums.get(name, -1) for name in links.series("fleet").tolist()])
+    needs = list(zip(links.series("energy").tolist(), links.series("trace").tolist(), strict=True))
+    lacking = {need: lacks(*need) for need in {needs[row] for row in np.flatnonzero(unedited & same_fleet)}}
+    return unedited & same_fleet & np.array([lacking.get(need, False) for need in needs])
 
 
 def _blanked(table: Rows, ours: Mapping[str, np.ndarray], left: np.ndarray | str) -> pd.DataFrame:

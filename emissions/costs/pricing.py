@@ -11,7 +11,7 @@ import pandas as pd
 from emissions.costs import departures
 from emissions.costs.checks import check_plausibility, refuse_metered_gas
 from emissions.costs.columns import CORE_LINK_COLUMNS, FITTED_COLUMNS, PARTS
-from emissions.costs.computed import COSTS, FILLED, MARK, blank, marks, overwritten
+from emissions.costs.computed import COSTS, FILLED, MARK, blank, fleet_checksums, marks, overwritten
 from emissions.costs.consumption import Consumption, consumption
 from emissions.costs.departures import Windows
 from emissions.costs.distances import is_estimate
@@ -98,7 +98,16 @@ def price_links(
         factors=factor_table(in_use),
         pollutants=_pollutants(link_rows, moves, used, windows.source, frame.index),
         _working=Working(
-            link_rows.file, fleet_list, moves, used, windows.source, windows.rate, ours, fitted, kept_marks
+            link_rows.file,
+            fleet_list,
+            moves,
+            used,
+            windows.source,
+            windows.rate,
+            ours,
+            fitted,
+            kept_marks,
+            fleet_checksums(fleet_rows),
         ),
     )
     if faults:

@@ -68,7 +68,8 @@ class CostTable:
         if self.measure != "emissions":
             return self._links
         working, source = self._working, self._working.source
-        new = marks(self._links, {name: mask[source] for name, mask in working.filled.items()}, working.fitted[source])
+        ours = {name: mask[source] for name, mask in working.filled.items()}
+        new = marks(self._links, ours, working.fitted[source], working.fleet_sums[working.moves.fleet[source]])
         return self._links.assign(**{MARK: joined(new, working.kept_marks[source])})
 
     @property

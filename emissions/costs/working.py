@@ -20,6 +20,7 @@ class Working:
     filled: by column, the rows of the input whose value is ours and not the user's.
     fitted: the rows of the input whose given costs are their consumption times their factor.
     kept_marks: the `computed` cell of each row of the input that still has its costs.
+    fleet_sums: the checksum of each fleet, for the marks.
     """
 
     file: str | None
@@ -31,3 +32,4 @@ class Working:
     filled: dict[str, np.ndarray]
     fitted: np.ndarray
     kept_marks: np.ndarray
+    fleet_sums: np.ndarray
