@@ -45,7 +45,7 @@ def test_shanghai_to_rotterdam_goes_round_by_suez():
 
 
 @pytest.mark.parametrize(
-    ("ends", "mode", "doubt"),
+    ("ends", "mode", "warning"),
     [
         (("Helsinki", "Tallinn"), "road", "crosses the sea"),
         (("London", "Paris"), "rail", "crosses the sea"),
@@ -54,9 +54,9 @@ def test_shanghai_to_rotterdam_goes_round_by_suez():
         (("NLRTM", "GBFXT"), "sea", "is short"),
     ],
 )
-def test_a_doubtful_route_is_flagged(ends, mode, doubt):
-    with pytest.warns(GreenfreightWarning, match=doubt):
-        assert doubt in distance(*ends, mode).doubts[0]
+def test_an_unreliable_route_is_flagged(ends, mode, warning):
+    with pytest.warns(GreenfreightWarning, match=warning):
+        assert warning in distance(*ends, mode).warnings[0]
 
 
 def test_there_is_no_road_across_an_ocean():

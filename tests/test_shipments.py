@@ -165,7 +165,7 @@ def test_a_journey_within_one_town_is_not_free():
 def test_a_distance_that_the_places_belie_is_flagged():
     with pytest.warns(GreenfreightWarning, match="less than the great circle"):
         found = priced("from,to,weight [t],distance [km]\nHamburg,München,1,480")  # miles
-    assert "less than" in found.legs["doubt"][0]
+    assert "less than" in found.legs["warning"][0]
 
 
 DATED = """Date;Client;Weight (kg);Distance (km)

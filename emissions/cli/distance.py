@@ -39,10 +39,10 @@ def run(args: argparse.Namespace) -> int:
     found = distance(args.origin, args.destination, args.mode, distances=args.distances, map=args.map)
     ends = {"from": (args.origin, found.origin), "to": (args.destination, found.destination)}
     if args.json:
-        data = {name: getattr(found, name) for name in ("distance_km", "duration_h", "basis", "mode", "doubts")}
+        data = {name: getattr(found, name) for name in ("distance_km", "duration_h", "basis", "mode", "warnings")}
         for name, (written, place) in ends.items():
             data[name] = {"written": written, "place": str(place or written), **(asdict(place) if place else {})}
-            data[name].pop("doubt", None)
+            data[name].pop("warning", None)
         print(json.dumps(data, indent=2, ensure_ascii=False))
         return 0
     hours = "" if found.duration_h is None else f", {found.duration_h:.2f} h"

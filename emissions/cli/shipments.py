@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from emissions.cli.distance import add_distance_options
-from emissions.cli.logs import TRIP_OPTIONS, Options, add_options, named_as_typed, option
+from emissions.cli.logs import TRIP_OPTIONS, Options, add_options, input_record, named_as_typed, option
 from emissions.cli.options import Commands
 from emissions.errors import Fault, InputError, note
 
@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
     for path in filter(None, (args.out, args.ileap)):
         check_writable(Path(path).expanduser())
     by = args.by or []
-    with named_as_typed({**LOG_OPTIONS, "by": (None, ""), "mode": (None, "")}):
+    with named_as_typed({**LOG_OPTIONS, "by": (None, ""), "mode": (None, "")}), input_record() as record:
         factors = Factors(args.factors)
         found = shipment_footprints(
             args.file,
@@ -68,15 +68,13 @@ def run(args: argparse.Namespace) -> int:
             skip_unknown=args.skip_unknown,
             sheet=args.sheet,
         )
-        if args.json:
-            printed = json.dumps(found.summary(*by), indent=2, ensure_ascii=False) + "\n"
-        else:
-            printed = csv_text(found.totals(*by) if by else found.legs)
+        summary = found.summary(*by) if args.json else {}
+        table = "" if args.json else csv_text(found.totals(*by) if by else found.legs)
         exported = None if args.ileap is None else found.ileap()
         if args.out is not None:
             found.save(args.out, *by)
         if exported is not None:
             ileap.save(exported, args.ileap)
-    sys.stdout.write(printed)
+    sys.stdout.write(table or json.dumps(summary | record, indent=2, ensure_ascii=False) + "\n")
     note(repr(found).splitlines()[0] + " Some rows are left out." * bool(len(found.left_out)))
     return 0

@@ -20,7 +20,7 @@ __all__ = ["Distance", "Distances", "distance"]
 class Distance:
     """A distance, its `basis`, and its ends as they were understood. An end that only your table knows is None.
 
-    `duration_h` is None unless your table or the map gives it. `doubts` are the reasons to distrust the figure.
+    `duration_h` is None unless your table or the map gives it. `warnings` are the reasons to distrust the figure.
     """
 
     distance_km: float
@@ -29,7 +29,7 @@ class Distance:
     origin: Place | None
     destination: Place | None
     duration_h: float | None = None
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def distance(
@@ -48,7 +48,7 @@ def distance(
     mode, texts = asked_mode(mode), [str(text).strip() for text in (origin, destination)]
     modes = np.array([mode], dtype=object)
     ends = settle_ends(find_places(texts[:1], modes=mode), find_places(texts[1:], modes=mode), modes)
-    km, hours, basis, doubt = Distances(distances, map).between(*ends, modes).iloc[0]
+    km, hours, basis, warning = Distances(distances, map).between(*ends, modes).iloc[0]
     found = [end.row(0) for end in ends]
     if np.isnan(km):
         faults = [
@@ -56,9 +56,11 @@ def distance(
             for name, text, place in zip(("from", "to"), texts, found, strict=True)
             if isinstance(place, Unplaced)
         ]
-        raise InputError(faults or Fault(f"{found[0]} to {found[1]}: {doubt}", remedy="Check the mode and the places."))
+        raise InputError(
+            faults or Fault(f"{found[0]} to {found[1]}: {warning}", remedy="Check the mode and the places.")
+        )
     start, end = (place if isinstance(place, Place) else None for place in found)
-    doubts = tuple(filter(None, [*(place.doubt for place in (start, end) if place), doubt]))
-    for text in doubts:
+    warnings = tuple(filter(None, [*(place.warning for place in (start, end) if place), warning]))
+    for text in warnings:
         warn(text)
-    return Distance(float(km), basis, mode, start, end, None if np.isnan(hours) else float(hours), doubts)
+    return Distance(float(km), basis, mode, start, end, None if np.isnan(hours) else float(hours), warnings)

@@ -16,7 +16,7 @@ from emissions.places import Places, gazetteer
 from emissions.places.globe import great_circle_km
 from emissions.places.many import OVERLAND, distinct
 
-KM, HOURS, BASIS, DOUBT = "distance [km]", "duration [h]", "distance_basis", "doubt"
+KM, HOURS, BASIS, WARNING = "distance [km]", "duration [h]", "distance_basis", "warning"
 CROSSING_KM, CROSSING_SHARE = 20, 0.03
 """A line crosses the sea if more than both of these are over it. Less is a bay, or the coarseness of the coast."""
 CROSSES_SEA = "the straight line crosses the sea, so the way round or by ferry may be much longer or shorter"
@@ -37,10 +37,10 @@ class Distances:
         return self._own.rows(start, end, modes) >= 0 if self._own else np.zeros(len(modes), dtype=bool)
 
     def between(self, start: Places, end: Places, modes: np.ndarray) -> pd.DataFrame:
-        """Each journey's `distance [km]`, `duration [h]`, `distance_basis` and `doubt`.
+        """Each journey's `distance [km]`, `duration [h]`, `distance_basis` and `warning`.
 
         Only the table and the map give a duration. The distance is NaN where an end is not known, or else where
-        `doubt` says that there is no way.
+        `warning` says that there is no way.
         """
         first, kinds = distinct(start.at, end.at, modes)
         journeys = _Journeys(start[first], end[first], np.asarray(modes, dtype=object)[first])
@@ -52,7 +52,7 @@ class Distances:
         journeys.fly()
         journeys.estimate()
         numbers = {KM: journeys.km[kinds], HOURS: journeys.hours[kinds]}
-        texts = {BASIS: journeys.basis[kinds], DOUBT: journeys.doubt[kinds]}
+        texts = {BASIS: journeys.basis[kinds], WARNING: journeys.warning[kinds]}
         return pd.DataFrame(numbers | {name: pd.Series(values, dtype=object) for name, values in texts.items()})
 
 
@@ -64,7 +64,7 @@ class _Journeys:
         self.a, self.b = start.points, end.points
         self.direct = great_circle_km(self.a, self.b)
         self.km, self.hours = np.full((2, len(modes)), np.nan)
-        self.basis, self.doubt = np.full((2, len(modes)), "", dtype=object)
+        self.basis, self.warning = np.full((2, len(modes)), "", dtype=object)
 
     def _open(self, *modes: str) -> np.ndarray:
         return np.flatnonzero(np.isnan(self.km) & ~np.isnan(self.direct) & pd.Index(self.modes).isin(modes))
@@ -77,21 +77,21 @@ class _Journeys:
         at = np.flatnonzero(rows >= 0)
         self.km[at], self.hours[at] = own.table[[KM, HOURS]].to_numpy()[rows[at]].T
         self.basis[at] = "table"
-        self.doubt[at[(own.modes[rows[at]] == "") & (self.modes[at] != "road")]] = MODE_UNSTATED
+        self.warning[at[(own.modes[rows[at]] == "") & (self.modes[at] != "road")]] = MODE_UNSTATED
 
     def drive(self, roads: RoadMap) -> None:
         for at in self._open("road"):
             if route := roads.route(*self._ends(at)):
                 self.km[at], self.hours[at], ferry = route
-                self.basis[at], self.doubt[at] = "map", FERRY if ferry else ""
+                self.basis[at], self.warning[at] = "map", FERRY if ferry else ""
             else:
-                self.doubt[at] = OFF_MAP
+                self.warning[at] = OFF_MAP
 
     def sail(self) -> None:
         for at in self._open("sea"):
-            self.km[at], doubt = sea_route(*self._ends(at))
-            self.basis[at], self.doubt[at] = (
-                ("", "no sea route joins them") if np.isnan(self.km[at]) else ("searoute", doubt)
+            self.km[at], warning = sea_route(*self._ends(at))
+            self.basis[at], self.warning[at] = (
+                ("", "no sea route joins them") if np.isnan(self.km[at]) else ("searoute", warning)
             )
 
     def fly(self) -> None:
@@ -101,11 +101,11 @@ class _Journeys:
     def estimate(self) -> None:
         at = self._open(*OVERLAND)
         masses = [ends[at].each(lambda place: landmass(place.country)) for ends in (self.start, self.end)]
-        self.doubt[at[masses[0] != masses[1]]] = "an ocean lies between them, so there is no way over land"
+        self.warning[at[masses[0] != masses[1]]] = "an ocean lies between them, so there is no way over land"
         at = at[masses[0] == masses[1]]
         factors = detour_factors(self.modes[at], self.start[at].countries, self.end[at].countries, self.direct[at])
         kinds, values = pd.factorize(factors)
         self.km[at] = factors * self.direct[at]
         self.basis[at] = np.array([f"estimate: {value:.2f} × great circle" for value in values], dtype=object)[kinds]
         wet = at[gazetteer.sea_km(self.a[at], self.b[at]) > np.maximum(CROSSING_KM, CROSSING_SHARE * self.direct[at])]
-        self.doubt[wet] = np.where(self.doubt[wet] == OFF_MAP, f"{OFF_MAP}; {CROSSES_SEA}", CROSSES_SEA)
+        self.warning[wet] = np.where(self.warning[wet] == OFF_MAP, f"{OFF_MAP}; {CROSSES_SEA}", CROSSES_SEA)

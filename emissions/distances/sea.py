@@ -13,13 +13,13 @@ from emissions.places.globe import great_circle_km
 COASTAL_KM = 500
 """The network is too coarse for a route shorter than this."""
 ROUNDABOUT, ROUNDABOUT_KM = 1.6, 2000
-"""A route that is this many times the great circle is doubtful, unless it is so long that it rounds a continent."""
+"""A route that is this many times the great circle is flagged, unless it is so long that it rounds a continent."""
 OFF_LANE_SHARE = 0.1
 
 
 @cache
 def sea_route(start: tuple[float, float], end: tuple[float, float]) -> tuple[float, str]:
-    """The km between two points, or NaN if there is no route, and any reason to doubt them."""
+    """The km between two points, or NaN if there is no route, and any warning about them."""
     if end < start:
         return sea_route(end, start)
     from searoute import searoute

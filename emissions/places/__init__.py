@@ -18,6 +18,6 @@ def find_place(text: str, *, postcode: str = "", state: str = "", country: str =
     found = understand(*(str(part).strip() for part in (text, postcode, state, country)))
     if isinstance(found, Unplaced):
         raise InputError(Fault(found.message, column="place", value=text, remedy=found.remedy))
-    if found.doubt:
-        warn(found.doubt)
+    if found.warning:
+        warn(found.warning)
     return found

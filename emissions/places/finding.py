@@ -195,8 +195,8 @@ def _with_postcode(text: str, country: str, candidates: list[Candidate]) -> Plac
         if isinstance(place, Place) and great_circle_km(place.point, town.point) <= POSTCODE_KM:
             return replace(place, name=town.name, state=town.state)
     if isinstance(place := found.get(country, _UNKNOWN), Place):
-        doubt = f"the postcode {text} is near {place.name}, not near {_listed(candidates)}; the postcode is used"
-        return replace(place, doubt=doubt)
+        warning = f"the postcode {text} is near {place.name}, not near {_listed(candidates)}; the postcode is used"
+        return replace(place, warning=warning)
     return None
 
 

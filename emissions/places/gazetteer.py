@@ -24,7 +24,7 @@ class Place:
     """A place as it was understood. `kind` is "town", "postcode", "port", "airport" or "coordinates".
 
     `code` is the postcode, UN/LOCODE or IATA code. A postcode and coordinates have the `name` and `country` of a town
-    near them. `doubt` says what does not agree in the way that it was written, if anything.
+    near them. `warning` says what does not agree in the way that it was written, if anything.
     """
 
     kind: str
@@ -34,7 +34,7 @@ class Place:
     longitude: float
     state: str = ""
     code: str = ""
-    doubt: str = field(default="", compare=False)
+    warning: str = field(default="", compare=False)
 
     @property
     def point(self) -> tuple[float, float]:

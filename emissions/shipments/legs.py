@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from emissions.distances.measuring import BASIS, DOUBT, KM, Distances
+from emissions.distances.measuring import BASIS, KM, WARNING, Distances
 from emissions.places import Places, Unplaced, find_places, settle_ends
 from emissions.places.gateways import gateways
 from emissions.places.globe import great_circle_km
@@ -20,14 +20,14 @@ DRAYAGE_KM, DRAYAGE = 20, "assumed: to or from a rail terminal"
 AT_AIRPORT_KM = 50
 """Where two of the user's legs meet this near an airport, they meet at it."""
 SHORTEST, LONGEST, SLACK_KM = 0.9, 5, 30
-"""A given distance over land is doubted outside these multiples of the great circle, give or take the slack."""
+"""A given distance over land is flagged outside these multiples of the great circle, give or take the slack."""
 _GATEWAYS = {"sea": "port", "air": "airport"}
 
 
 @dataclass(frozen=True)
 class Legs:
     """Legs and hub calls in order. `table` has each one's `line` (its position in the list), `mode`, whether it was
-    `added`, and its distance with its basis and doubt."""
+    `added`, and its distance with its basis and warning."""
 
     table: pd.DataFrame
     start: Places
@@ -127,12 +127,12 @@ def _has_several_legs(listed: ShipmentList, ends: tuple[Places, Places]) -> np.n
 
 def _measured(legs: Legs, listed: ShipmentList, distances: Distances) -> Legs:
     km, basis, modes, lines = legs[KM].copy(), legs[BASIS].copy(), legs["mode"], legs["line"]
-    doubt = np.full(len(km), "", dtype=object)
+    warning = np.full(len(km), "", dtype=object)
     at = np.flatnonzero(np.isnan(km))
     found = distances.between(legs.start[at], legs.end[at], modes[at])
-    km[at], basis[at], doubt[at] = (found[name].to_numpy() for name in (KM, BASIS, DOUBT))
-    for reason in pd.unique(doubt[np.isnan(km)]):
-        unjoined = lines[np.isnan(km) & (doubt == reason)]
+    km[at], basis[at], warning[at] = (found[name].to_numpy() for name in (KM, BASIS, WARNING))
+    for reason in pd.unique(warning[np.isnan(km)]):
+        unjoined = lines[np.isnan(km) & (warning == reason)]
         listed.refuse(unjoined, "no route", "to", f"cannot be reached: {reason}", "Check the mode and both places.")
     nowhere = at[(km[at] == 0) & (basis[at] != "table") & ~legs["added"][at]]
     local = nowhere[modes[nowhere] == "road"]
@@ -141,17 +141,19 @@ def _measured(legs: Legs, listed: ShipmentList, distances: Distances) -> Legs:
     listed.refuse(lines[np.setdiff1d(nowhere, local)], "no route", "to", message, "Check the mode, or give a distance.")
 
     direct, stated = great_circle_km(legs.start.points, legs.end.points), (basis == "given") | (basis == "table")
-    doubt[stated & (km < SHORTEST * direct - SLACK_KM)] = "the distance is less than the great circle between its ends"
+    warning[stated & (km < SHORTEST * direct - SLACK_KM)] = (
+        "the distance is less than the great circle between its ends"
+    )
     long = stated & (km > LONGEST * direct + SLACK_KM) & (modes != "sea") & (direct > SLACK_KM)
-    doubt[long] = f"the distance is over {LONGEST} times the great circle between its ends"
+    warning[long] = f"the distance is over {LONGEST} times the great circle between its ends"
     for places in (legs.start, legs.end):
-        doubt = with_doubt(doubt, places.each(lambda place: place.doubt))
-    measured = {KM: km, BASIS: pd.Series(basis, dtype=object), DOUBT: pd.Series(doubt, dtype=object)}
+        warning = with_warning(warning, places.each(lambda place: place.warning))
+    measured = {KM: km, BASIS: pd.Series(basis, dtype=object), WARNING: pd.Series(warning, dtype=object)}
     return Legs(legs.table.assign(**measured), legs.start, legs.end)
 
 
-def with_doubt(doubts: np.ndarray, more: np.ndarray) -> np.ndarray:
-    """Each row's doubts with another."""
-    at, doubts = np.flatnonzero((more != "") & (more != doubts)), doubts.copy()
-    doubts[at] = [f"{one}; {other}" if one else other for one, other in zip(doubts[at], more[at], strict=True)]
-    return doubts
+def with_warning(warnings: np.ndarray, more: np.ndarray) -> np.ndarray:
+    """Each row's warnings with another."""
+    at, warnings = np.flatnonzero((more != "") & (more != warnings)), warnings.copy()
+    warnings[at] = [f"{one}; {other}" if one else other for one, other in zip(warnings[at], more[at], strict=True)]
+    return warnings

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from emissions.distances import Distances
-from emissions.distances.measuring import BASIS, DOUBT, KM
+from emissions.distances.measuring import BASIS, KM, WARNING
 from emissions.distances.modes import asked_mode
 from emissions.errors import Fault, InputError, other_rows, warn
 from emissions.footprint import Footprint
@@ -23,7 +23,7 @@ from emissions.shipments.totals import ACTIVITY, TTW, WTW, by_cause, left_out_se
 from emissions.tables import readings
 
 MOST_FAULTS = 1000
-MOST_DOUBTS = 10
+MOST_WARNINGS = 10
 
 
 def shipment_footprints(
@@ -65,7 +65,7 @@ def shipment_footprints(
     used, kinds = np.unique(kinds[kept], return_inverse=True)
     priced = [rate for at in used if (rate := rates[at])]
     table = _priced(legs.only(kept), rows, priced, kinds)
-    _warn_of_doubts(table, rows, priced)
+    _raise_warnings(table, rows, priced)
     everything = (*(own.readings if own else ()), *read)
     return Shipments(everything, rows, table, tuple(priced), modes, ends, own, libraries)
 
@@ -107,18 +107,18 @@ def _priced(legs: Legs, rows: ShipmentList, rates: list[Rate], kinds: np.ndarray
         TTW: charged * of_rate("ttw", float),
         "factor": of_rate("name"),
         "data": data,
-        DOUBT: legs[DOUBT],
+        WARNING: legs[WARNING],
     }
     return pd.DataFrame({name: pd.Series(values, dtype=values.dtype) for name, values in columns.items()})
 
 
-def _warn_of_doubts(table: pd.DataFrame, rows: ShipmentList, rates: list[Rate]) -> None:
-    doubted = table[table[DOUBT] != ""].groupby(DOUBT, sort=False)["line"].unique()
-    for doubt, lines in doubted.head(MOST_DOUBTS).items():
+def _raise_warnings(table: pd.DataFrame, rows: ShipmentList, rates: list[Rate]) -> None:
+    flagged = table[table[WARNING] != ""].groupby(WARNING, sort=False)["line"].unique()
+    for warning, lines in flagged.head(MOST_WARNINGS).items():
         first, *others = rows.rows[lines].tolist()
-        warn(Fault(f"{doubt}{other_rows(others)}", rows.file, first))
-    if len(doubted) > MOST_DOUBTS:
-        warn(Fault(f"the column {DOUBT} has {len(doubted) - MOST_DOUBTS:,} more kinds of doubt", rows.file))
+        warn(Fault(f"{warning}{other_rows(others)}", rows.file, first))
+    if len(flagged) > MOST_WARNINGS:
+        warn(Fault(f"the column {WARNING} has {len(flagged) - MOST_WARNINGS:,} more kinds of warning", rows.file))
     for scope, label in (("wtw", "well-to-wheel"), ("ttw", "tank-to-wheel")):
         if lacking := [rate.name for rate in rates if np.isnan(getattr(rate, scope))]:
             warn(f"there is no {label} figure for {listed(lacking)}, so those legs and their totals have none")

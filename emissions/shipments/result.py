@@ -113,7 +113,6 @@ class Shipments:
             "places": self._understood(),
             "factors": records(self.factors),
             "method": method(self._rows, self._legs),
-            "readings": [reading.as_dict() for reading in self.readings],
         }
 
     def ileap(self) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from emissions import pages
-from emissions.distances.measuring import BASIS, DOUBT, KM
+from emissions.distances.measuring import BASIS, KM, WARNING
 from emissions.errors import Fault, other_rows, warn
 from emissions.library.labels import listed
 from emissions.shipments.intensities import Rate
@@ -122,7 +122,7 @@ def statements(
         mine, lost = legs.iloc[legs_of.get(customer, [])], own[rows.causes[own] != ""]
         parts = {title: table.get_group(customer) for title, table in tables.items()}
         total = parts.pop("")
-        doubts = mine[DOUBT][mine[DOUBT] != ""].value_counts()
+        warnings = mine[WARNING][mine[WARNING] != ""].value_counts()
         dated = days[own][~np.isnat(days[own])]
         found.append(
             Statement(
@@ -134,7 +134,10 @@ def statements(
                 _beside(named, lost, pd.DataFrame({WEIGHT: rows[WEIGHT][lost], "cause": rows.causes[lost]})),
                 left_out_sentence(rows, own),
                 factor_table(rates[at] for at in pd.unique(mine["rate"])),
-                [*method(rows, mine), *(f"For {count:,} of the legs, {doubt}." for doubt, count in doubts.items())],
+                [
+                    *method(rows, mine),
+                    *(f"For {count:,} of the legs, {warning}." for warning, count in warnings.items()),
+                ],
             )
         )
     return found
