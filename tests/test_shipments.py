@@ -243,6 +243,11 @@ def test_a_row_that_cannot_be_priced_is_an_error_or_is_counted(cli, files):
     assert "leave out 11 of 12 rows" in result.stderr
 
 
+def test_a_factor_a_thousand_times_too_high_is_flagged():
+    with pytest.warns(GreenfreightWarning, match="ferry"):
+        priced("weight [t],distance [km],factor\n1,100,ferry", factors=frame(FACTORS.replace(",g ", ",kg ")))
+
+
 def test_a_scope_that_a_factor_lacks_is_unknown_and_not_zero():
     with pytest.warns(GreenfreightWarning, match="no tank-to-wheel figure"):
         found = priced("weight [t],distance [km],factor\n1,100,half known\n1,100,", factors=frame(FACTORS))

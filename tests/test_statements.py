@@ -84,6 +84,14 @@ def test_a_file_of_the_users_is_never_overwritten(tmp_path, name):
     assert contents(tmp_path) == {name: b"mine"}
 
 
+@pytest.mark.parametrize("name", ["", "totals.xlsx"])
+def test_what_is_no_folder_is_refused(tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(InputError, match="must be a folder"):
+        save(name)
+    assert not contents(tmp_path)
+
+
 def test_a_failure_leaves_the_folder_as_it_was(tmp_path, monkeypatch):
     save(tmp_path, ROWS[:1])
     before = contents(tmp_path)

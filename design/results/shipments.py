@@ -13,7 +13,8 @@ RULE = (
     "A shipment bears its share by weight of the loaded vehicles on each leg that it rides, and its own transfers. "
     "Each fleet's empty running is shared among the shipments on that fleet by tonne-km, or by tonne-hours where "
     "the fleet carries freight on a link without a distance. A fleet that carries nothing is shared among all "
-    "shipments in the same way. This is greenfreight's own rule; it is not certified to any standard."
+    "shipments in the same way. This is greenfreight's own rule; it is not certified to any standard. "
+    "It serves to compare plans: the figures to send to customers are those of the command greenfreight shipments."
 )
 MONEY_RULE = (
     "Money is shared in the same way. A fleet's vehicles are shared like its empty running, and each shipment bears "

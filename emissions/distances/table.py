@@ -41,6 +41,7 @@ class OwnDistances:
         self.modes = modes = table["mode"].map(mode_named).to_numpy(dtype=object)
         unknown = table["mode"][(table["mode"] != "") & (modes == "")]
         faults = [Fault(NOT_A_MODE, file, row, "mode", text) for row, text in unknown.items()]
+        faults += [] if count else [Fault("has no distances", file)]
         ends = find_places([*table["from"], *table["to"]], modes=np.tile(modes, 2))
         self._numbers: dict[Hashable, int] = {}
         numbers = np.array([self._number(*each) for each in zip(ends.written, ends.found, strict=True)], dtype=int)

@@ -13,6 +13,7 @@ from emissions.fit.frames import folded
 from emissions.footprint import Footprint
 from emissions.footprint.carriers import Libraries
 from emissions.footprint.sums import FREIGHT
+from emissions.library.checks import check_factor
 from emissions.library.factor import TONNE_KM
 from emissions.library.labels import UNSTATED, listed
 from emissions.library.shipped import entry_for
@@ -152,6 +153,7 @@ def _of_factor(name: str, refrigerated: bool, mode: str, libraries: Libraries) -
     entry = None if library.is_own(name) else entry_for(name)
     if entry and entry.mode != mode:
         raise InputError(Fault(f"is for {entry.mode}, but the row is by {mode}", remedy="Correct one of them."))
+    check_factor(wtw)
     if wtw.scope == UNSTATED:
         warn(Fault(f"the factor '{name}' states no scope, and is taken as well-to-wheel", wtw.file, wtw.row))
     return Rate(

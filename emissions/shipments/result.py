@@ -129,12 +129,12 @@ class Shipments:
         sheets = {"totals": totals(self._rows, self._legs, self._starts, keys)}
         sheets |= {"legs": self.legs, "left_out": self.left_out, "factors": self.factors}
         customer = self._rows.headers.get("customer", "")
-        if customer not in keys:
-            note("only the workbook is written. For each customer's statement, add up by customer too")
         found = (
             statements.statements(self._rows, self._legs, self._rates, self._starts, keys) if customer in keys else []
         )
         saving.save(folder, sheets, found)
+        if customer not in keys:
+            note("only the workbook is written. For each customer's statement, add up by customer too")
 
     def _understood(self) -> list[dict[str, str]]:
         """Each way in which a place was written, and what was made of it."""

@@ -50,7 +50,7 @@ def file_stems(names: Sequence[str]) -> list[str]:
 def save(folder: str | os.PathLike[str], sheets: Mapping[str, pd.DataFrame], statements: Sequence[Statement]) -> None:
     """Write the workbook of `sheets`, and each statement's page and workbook."""
     target = Path(folder).expanduser()
-    if target.is_file() or target.suffix.lower() in (".csv", ".xlsx", ".html"):
+    if not os.fspath(folder) or target.is_file() or target.suffix.lower() in (".csv", ".xlsx", ".html"):
         raise InputError(Fault("must be a folder", os.fspath(folder), remedy="Give a name such as statements."))
     stems = file_stems([each.customer for each in statements])
     customers = {

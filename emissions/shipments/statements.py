@@ -48,7 +48,7 @@ _LEGS_SHOWN = ("shipment", "date", "route", "mode", WEIGHT, KM, BASIS, WTW, TTW,
 @dataclass(frozen=True)
 class Statement:
     """One customer's figures. Of the list's own columns it has the shipment, the date and those added up by, so that
-    no price, subcontractor or remark goes out with it."""
+    no price or remark goes out with it."""
 
     customer: str
     period: str
