@@ -59,6 +59,15 @@ def test_an_unreliable_route_is_flagged(ends, mode, warning):
         assert warning in distance(*ends, mode).warnings[0]
 
 
+@pytest.mark.parametrize("ends", [("CNSHA", "USLAX"), ("USNYC", "USLAX"), ("NZAKL", "BRSSZ"), ("USNYC", "JPYOK")])
+def test_sea_routes_are_those_of_searoute_across_the_date_line_and_through_canals(ends):
+    from searoute import searoute
+
+    found = distance(*ends, "sea")
+    theirs = searoute(found.origin.point[::-1], found.destination.point[::-1]).properties["length"]
+    assert found.distance_km == pytest.approx(theirs, rel=0.01)
+
+
 def test_there_is_no_road_across_an_ocean():
     with pytest.raises(InputError, match="an ocean lies between them"):
         distance("Shanghai", "Los Angeles")
@@ -132,12 +141,9 @@ def test_errors_over_land(shared, name, most):
     assert (found <= most).all()
 
 
-@pytest.mark.parametrize("count", [30, pytest.param(1000, marks=pytest.mark.slow)])
-def test_errors_at_sea(shared, count):
+def test_errors_at_sea(shared):
     pairs = pd.read_csv(shared / "data/benchmarks/linerlib/dist_dense.csv", sep="\t")
-    pairs = (
-        pairs.groupby(["fromUNLOCODe", "ToUNLOCODE"], as_index=False)["Distance"].min().sample(count, random_state=0)
-    )
+    pairs = pairs.groupby(["fromUNLOCODe", "ToUNLOCODE"], as_index=False)["Distance"].min()
     found = errors(pairs["fromUNLOCODe"], pairs["ToUNLOCODE"], "sea", pairs["Distance"] * 1.852)
     print("sea", found)
     assert (found <= (3, 10)).all()

@@ -10,7 +10,6 @@ import pandas as pd
 
 from emissions.distances.detours import detour_factors, landmass
 from emissions.distances.roads import RoadMap
-from emissions.distances.sea import sea_route
 from emissions.distances.table import OwnDistances
 from emissions.places import Places, gazetteer
 from emissions.places.globe import great_circle_km
@@ -69,9 +68,6 @@ class _Journeys:
     def _open(self, *modes: str) -> np.ndarray:
         return np.flatnonzero(np.isnan(self.km) & ~np.isnan(self.direct) & pd.Index(self.modes).isin(modes))
 
-    def _ends(self, at: int) -> tuple[Any, Any]:
-        return tuple(self.a[at].tolist()), tuple(self.b[at].tolist())
-
     def look_up(self, own: OwnDistances) -> None:
         rows = own.rows(self.start, self.end, self.modes)
         at = np.flatnonzero(rows >= 0)
@@ -81,18 +77,18 @@ class _Journeys:
 
     def drive(self, roads: RoadMap) -> None:
         for at in self._open("road"):
-            if route := roads.route(*self._ends(at)):
+            if route := roads.route(tuple(self.a[at].tolist()), tuple(self.b[at].tolist())):
                 self.km[at], self.hours[at], ferry = route
                 self.basis[at], self.warning[at] = "map", FERRY if ferry else ""
             else:
                 self.warning[at] = OFF_MAP
 
     def sail(self) -> None:
-        for at in self._open("sea"):
-            self.km[at], warning = sea_route(*self._ends(at))
-            self.basis[at], self.warning[at] = (
-                ("", "no sea route joins them") if np.isnan(self.km[at]) else ("searoute", warning)
-            )
+        if (at := self._open("sea")).size:
+            from emissions.distances.sea import sea_routes  # it loads SciPy's graphs
+
+            self.km[at], self.warning[at] = sea_routes(self.a[at], self.b[at])
+            self.basis[at[~np.isnan(self.km[at])]] = "searoute"
 
     def fly(self) -> None:
         at = self._open("air")

@@ -205,7 +205,8 @@ def on_land(where: np.ndarray, cells: np.ndarray | None = None) -> np.ndarray:
 def is_inland(where: np.ndarray, cells: np.ndarray | None = None, *, degrees: float = 0.5) -> np.ndarray:
     """Whether there is no sea within some degrees of latitude of each point. Half a degree is 55 km."""
     around = degrees * np.stack(np.meshgrid(np.linspace(-1, 1, 11), np.linspace(-1.4, 1.4, 15)), -1).reshape(-1, 2)
-    return np.asarray(on_land(where[:, None] + around, cells).all(axis=1))
+    parts = np.array_split(where, len(where) // _CHUNK + 1)
+    return np.concatenate([on_land(part[:, None] + around, cells).all(axis=1) for part in parts])
 
 
 def sea_km(start: np.ndarray, end: np.ndarray) -> np.ndarray:
