@@ -86,6 +86,7 @@ def test_a_barge_gives_its_published_figure_and_keeps_its_energy_on_another_fuel
 def test_every_barge_follows_the_source(shared):
     source = pd.read_csv(shared / "data/average_speed/barge_stream.csv")
     barges = [preset(name) for name in shipped.names("intensity") if name.startswith("barge:")]
+    barges = [barge for barge in barges if not barge.name.endswith(":refrigerated")]  # those are derived
     found = [barge.emissions("1000 km", "1 t").magnitude for barge in barges]
     assert found == pytest.approx(source.filter(like="CO2e").sum(axis="columns").tolist())
 
