@@ -177,7 +177,7 @@ def test_a_repetitive_ods_log_is_read_but_a_bomb_is_not(tmp_path, monkeypatch):
     data = ods(*[row] * 2500, header=["order"])
     part = zipfile.ZipFile(io.BytesIO(data)).getinfo("content.xml")
     assert part.file_size > max(2_000_000, 112 * part.compress_size)
-    monkeypatch.setattr("emissions.tables.ods._MOST_HELD", 3000)
+    monkeypatch.setattr("emissions.tables.files.ods._MOST_HELD", 3000)
     assert outcome(tmp_path / "t", data, spec) == [{"order": "a"}] * 2500
     assert "packing ratio" in outcome(tmp_path / "t", ods(["<c/>" * 10**6]), spec)[0]
     assert "cells in a row" in outcome(tmp_path / "t", ods(["<c/>" * 4000]), spec)[0]

@@ -1,6 +1,7 @@
 """Which column is which: nothing that binds is dropped, nothing is chosen in silence, and harmless columns pass."""
 
 import io
+import re
 
 import pandas as pd
 import pytest
@@ -57,6 +58,16 @@ def trips(tmp_path):
     return trips
 
 
+def orders(headers, cells):
+    return f"Order,Origin,Destination,Weight (t),{headers}\n501,Port,Hub,6,{cells}"
+
+
+def remedy(caught):
+    """The first --column that the only warning offers, other than to dismiss."""
+    (message,) = (str(each.message) for each in caught if each.category is GreenfreightWarning)
+    return dict([re.search(r'To \w+ \w+, give --column "(.*?)=(.*?)"', message).groups()])
+
+
 def windows(scenario):
     return scenario.links[["depart_from [h]", "depart_until [h]"]].to_numpy().tolist()
 
@@ -67,7 +78,10 @@ def windows(scenario):
 @pytest.mark.parametrize(
     ("table", "headers", "cells"),
     [
-        ("links", "days", "on request"),
+        ("links", "days", "Mon-Fry"),
+        ("links", "days", "werktags"),
+        ("links", "days,depart", "on request,06:00"),
+        ("demands", "Delivery date,Delivery time", "2025-03-05,AM"),
         ("links", "days", "2489"),
         ("links", "days,depart", "Tue,early"),
         ("links", "days,depart", "Tue,6"),
@@ -103,6 +117,8 @@ def test_a_column_that_the_user_names_is_ours(scenario):
     [
         ("links", "price", "400"),
         ("links", "days", "0.5"),
+        ("links", "days", "on request"),
+        ("demands", "due", "45721"),
         ("links", "days", "2-3"),
         ("links", "depart", "Gate B"),
         ("fleets", "mode", "intermodal"),
@@ -120,15 +136,36 @@ def test_a_users_own_column_under_a_newer_name_of_ours_changes_nothing(scenario,
 
 @pytest.mark.parametrize("date", ["4-Mar", "45720", "", "next week"])
 def test_a_time_is_not_kept_without_its_date(scenario, date):
-    orders = f"Order,Origin,Destination,Pickup date,Pickup time,Weight (t)\n501,Port,Hub,{date},05:00,25"
+    text = f"Order,Origin,Destination,Pickup date,Pickup time,Weight (t)\n501,Port,Hub,{date},05:00,25"
     with pytest.raises(InputError, match=r"row 2, column 'Pickup time'.*(date|year)"):
-        scenario(demands=orders)
+        scenario(demands=text)
 
 
-@pytest.mark.parametrize("time", ["6-8", "morning"])
+@pytest.mark.parametrize("time", ["6-8", "morning", "AM", "6", "0.25", "120"])
 def test_a_date_is_not_kept_without_its_time(scenario, time):
-    with pytest.raises(InputError, match="row 2, column 'Pickup time'"):
-        scenario(demands=("Pickup time", time))
+    with pytest.raises(InputError, match=r"row 2, column 'Pickup time'.*is not a time of day"):
+        scenario(demands=orders("Pickup date,Pickup time", f"2025-03-04,{time}"))
+
+
+@pytest.mark.parametrize("cells", ["2025-03-04,0600-0800", "2025-03-04,600", "20250304,6.00", "Dienstag,06:00"])
+def test_dates_and_times_as_exports_write_them(scenario, cells):
+    assert scenario(demands=orders("Pickup date,Pickup time", cells)).demands["available [h]"].tolist() == [30]
+
+
+@pytest.mark.parametrize(("header", "cell"), [("due", "1200"), ("due [h]", "48")])
+def test_amounts_under_due_are_no_deadlines(scenario, header, cell):
+    with pytest.warns(GreenfreightWarning, match="is ignored"):
+        assert scenario(demands=(header, cell)).fingerprint == scenario().fingerprint
+
+
+def test_an_order_date_is_no_rival_of_a_later_pickup_date(scenario):
+    assert scenario(demands=("Order date", "2025-02-20")).fingerprint == scenario().fingerprint
+    with pytest.warns(GreenfreightWarning, match="could be available too"):
+        scenario(demands=("Order date", "2025-03-05"))
+
+
+def test_a_departure_has_its_day_beside_it(scenario):
+    assert windows(scenario(links=("Departure day,Departure time", "Fri,06:00"))) == [[102, 103]]
 
 
 # Deadlines and departures
@@ -145,6 +182,10 @@ def test_a_date_is_not_kept_without_its_time(scenario, time):
         ("Delivery date,Delivery time", "2025-03-05,", 43),
         ("due", "Wed 08:00", 27),
         ("due", "Wed", 43),
+        ("Delivery day", "mercredi", 43),
+        ("Delivery date", "5. März 2025", 43),
+        ("Delivery date", "20250305", 43),
+        ("Delivery date,Delivery time", "2025-03-05,0600-0800", 27),
         ("due", "Mon 05:00", 144),
         ("due,max_transit [h]", "2025-03-05 08:00,10", 10),
         ("due,max_transit [h]", "2025-03-05 08:00,48", 27),
@@ -180,6 +221,7 @@ def test_a_departure_time_is_read_among_our_own_names(scenario):
     [
         ("demands", "Pallets", "30", "volume"),
         ("demands", "No. of pallets", "30", "volume"),
+        ("demands", "Europaletten", "30", "volume"),
         ("demands", "Lademeter (ldm)", "4.8", "volume"),
         ("demands", "Objętość", "12 m3", "volume"),
         ("demands", "Tara kg", "900", "weight"),
@@ -215,11 +257,41 @@ def test_an_unread_column_that_may_bind_is_warned_of_with_both_options(scenario,
     assert scenario({"ignore": [header]}, **{table: (header, cell)}).fingerprint == scenario().fingerprint
 
 
+@pytest.mark.parametrize(
+    ("headers", "cells", "named", "ready", "transit"),
+    [
+        ("Ready date,Pickup time", "2025-03-04,06:00", None, 30, 0),
+        ("Abholdatum,Abholzeit", "04.03.2025,06:00", {"available": "Abholdatum"}, 30, 0),
+        ("Pickup date,Delivery date,Window", "2025-03-04,2025-03-05,08:00-10:00", None, 24, 34),
+        ("Pickup date,Livraison", "2025-03-04 06:00,5 mars 2025", None, 30, 42),
+    ],
+)
+def test_the_option_that_a_warning_offers_works(scenario, headers, cells, named, ready, transit):
+    with pytest.warns(GreenfreightWarning) as caught:
+        scenario(named, demands=orders(headers, cells))
+    found = scenario(remedy(caught), demands=orders(headers, cells)).demands
+    assert found[["available [h]", "max_transit [h]"]].fillna(0).to_numpy().tolist() == [[ready, transit]]
+
+
+@pytest.mark.parametrize(
+    ("table", "header", "cell", "says"),
+    [
+        *(("demands", "Service", cell, "lead times.*max_transit") for cell in ("D+1", "J+2", "48 Std", "24/48 horas")),
+        *(("links", "Takt", cell, "frequencies.*'days'") for cell in ("3x weekly", "3x pro Woche", "twice a week")),
+        ("links", "price [EUR],per", "4,t", "holds units"),
+        ("demands", "Value (EUR)", "12000", "holds money, but is ignored. To dismiss"),
+    ],
+)
+def test_a_column_that_may_bind_but_that_no_option_reads_is_warned_of(scenario, table, header, cell, says):
+    with pytest.warns(GreenfreightWarning, match=says):
+        scenario(**{table: (header, cell)})
+
+
 def test_a_count_in_any_language_may_be_the_volume_that_the_fleets_limit(scenario):
-    tables = {"fleets": ("volume [pallets]", "33"), "demands": ("Paletten", "30")}
-    with pytest.warns(GreenfreightWarning, match=r'"volume \[pallets\]=Paletten"'):
+    tables = {"fleets": ("volume [pallets]", "33"), "demands": ("Lavat", "30")}
+    with pytest.warns(GreenfreightWarning, match=r'"volume \[pallets\]=Lavat"'):
         scenario(**tables)
-    assert scenario({"volume [pallets]": "Paletten"}, **tables).demands["volume [pallets]"].tolist() == [30]
+    assert scenario({"volume [pallets]": "Lavat"}, **tables).demands["volume [pallets]"].tolist() == [30]
 
 
 @pytest.mark.parametrize(
@@ -259,8 +331,8 @@ def test_a_link_that_runs_on_no_day_does_not_run_on_all(scenario):
 
 
 def test_a_date_and_a_time_in_any_language_are_joined(scenario):
-    orders = "demand,from,to,Datum,Uhrzeit,weight [t]\na,Port,Hub,04.03.2025,05:00,1"
-    assert scenario({"available": "Datum + Uhrzeit"}, demands=orders).demands["available [h]"].tolist() == [29]
+    text = "demand,from,to,Datum,Uhrzeit,weight [t]\na,Port,Hub,04.03.2025,05:00,1"
+    assert scenario({"available": "Datum + Uhrzeit"}, demands=text).demands["available [h]"].tolist() == [29]
 
 
 HARMLESS = (
@@ -306,6 +378,24 @@ def test_two_figures_that_could_be_ours_are_asked_about(trips):
 def test_a_second_amount_in_a_log_is_warned_of(trips, header):
     with pytest.warns(GreenfreightWarning, match="or a part of it"):
         trips(f"Load (t),Fuel (l),{header}", "20,96,40")
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "load", "fuel"), [("Tare", 15000, 20, 96), ("Tara (t)", 15, 20, 96), ("Reefer (l)", 40, 35, 136)]
+)
+def test_a_part_is_combined_as_its_warning_says(trips, header, cell, load, fuel):
+    table = f"Weight (kg),Fuel (l),{header}", f"35000,96,{cell}"
+    with pytest.warns(GreenfreightWarning) as caught:
+        trips(*table)
+    assert trips(*table, columns=remedy(caught))[["load [t]", "consumption [l]"]].to_numpy().tolist() == [[load, fuel]]
+
+
+def test_a_second_duration_or_several_fuels_in_a_log_are_warned_of(trips):
+    with pytest.warns(GreenfreightWarning, match="could be duration too"):
+        trips("Load (t),Fuel (l),Duration (h),Driving time (h)", "20,96,6,4")
+    with pytest.warns(GreenfreightWarning, match=r"several fuels \(diesel, HVO\)"):
+        trips("Load (t),Fuel (l),Kraftstoff", "20,96,Diesel", "10,85,HVO")
+    trips("Load (t),Fuel (l),Kraftstoff", "20,96,Diesel", "10,85,Diesel")
 
 
 def test_a_column_named_twice_is_refused_and_a_sum_is_read(cli, tmp_path):
@@ -360,6 +450,10 @@ def test_a_currency_beside_a_price_counts(scenario):
     assert scenario({"price [EUR]": "Rate"}, links=("Rate,Currency", "2600,THB")).currency == "THB"
     with pytest.warns(GreenfreightWarning, match="'Basis': holds units"):
         scenario(links=("price [EUR],Basis", "1.2,per km"))
+
+
+def test_a_price_may_end_in_a_dash(scenario):
+    assert scenario(links=("price [EUR]", '"1.200,-"')).links["price [EUR]"].tolist() == [1200]
 
 
 def test_the_currency_of_a_carbon_price_is_not_that_of_the_prices(scenario):

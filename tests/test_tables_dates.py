@@ -185,6 +185,28 @@ def test_days_as_timetables_write_them(days):
     assert repeated(days, depart="06:00") == [[30], [78], [126]]
 
 
+@pytest.mark.parametrize(
+    "days", ["Di Do Sa", "mar. jeu. sam.", "martes, jueves y sábado", "wt czw sb", "di/do/za", "ti to lø", "út čt so"]
+)
+def test_days_in_other_languages(days):
+    assert repeated(days, depart="06:00") == [[30], [78], [126]]
+
+
+def test_the_whole_column_tells_the_language_of_a_day():
+    assert hours("Di 06:00", "Do 06:00") == [30, 78]
+    assert hours("Di 06:00", "Lu 06:00") == [150, 6]
+    assert repeated("Mo bis Mi", depart="06:00") == repeated("ma t/m wo", depart="06:00") == [[6], [30], [54]]
+    with pytest.raises(InputError, match="another day in another language"):
+        hours("Di 06:00")
+
+
+@pytest.mark.parametrize(
+    "cell", ["4 mars 2025", "4 de marzo de 2025", "4 marca 2025", "04-mrt-2025", "Dienstag, 4. März 2025", "Mar 4 2025"]
+)
+def test_months_in_other_languages(cell):
+    assert hours(cell) == [24]
+
+
 def test_a_range_of_numbered_days():
     assert repeated("1-5", depart="06:00") == repeated("12345..", depart="06:00") == [[6], [30], [54], [78], [102]]
 

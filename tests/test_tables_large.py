@@ -3,7 +3,8 @@
 import pandas as pd
 import pytest
 
-from emissions.tables import Column, TableSpec, delimited, read_table
+from emissions.tables import Column, TableSpec, read_table
+from emissions.tables.files import delimited
 
 SPEC = TableSpec("t", [Column("name", "text", required=True), Column("weight", "quantity", unit="t")])
 ROWS = ["NA,1.5", " 007 ,2", "A&B,", "#5,3 kg", ",", "'=1+1,x", "Łódź, 4"]

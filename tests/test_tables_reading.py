@@ -134,7 +134,7 @@ def test_one_cell(read, header, cell, column, expected):
         ("hired", "maybe", 2, "yes or no"),
         ("rule", "no_storag", 2, "Did you mean 'no_storage'"),
         ("available", "Mon 49:00", 2, "not a time of day"),
-        ("available", "Lun 06:00", 2, "unknown day"),
+        ("available", "Lon 06:00", 2, "unknown day"),
         ("duration [h]", "Tue 06:00", 2, "length of time"),
         ("duration [min]", "1:30", 2, "ambiguous"),
         ("grade [deg]", "90", 2, "not a slope"),

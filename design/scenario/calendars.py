@@ -14,8 +14,7 @@ from design.scenario.settings import Settings
 from emissions.costs.timetable import as_windows
 from emissions.errors import Fault
 from emissions.tables import repeat_on_days
-from emissions.tables.calendar import DAY_H, PLACED_FORMS, hour_of_week
-from emissions.tables.times import CLOCK, SHORT_CLOCK
+from emissions.tables.calendar import CLOCK, DAY_H, PLACED_FORMS, SHORT_CLOCK, hour_of_week
 
 
 def on_their_days(tables: Tables, settings: Settings, faults: list[Fault]) -> Tables:

@@ -25,7 +25,7 @@ def due_as_transit(demands: pd.DataFrame, faults: list[Fault]) -> pd.DataFrame:
     misplaced = repeated & (weekly | (due > DAY_H))
     for wrong, message, remedy in (
         (misplaced, "must be a time of day in a row with `days`", "Write it like 18:00, or give `max_transit`."),
-        (~misplaced & (transit <= 0), "is not after the freight is ready", "Give it a later date and time."),
+        (~misplaced & (transit <= 0), "is not after the freight is ready", "Give it with its date, or as a weekday."),
     ):
         faults += [
             Fault(message, demands.attrs["file"], int(row), "due", remedy=remedy) for row in demands.index[wrong]

@@ -43,9 +43,9 @@ _READY = (
     *(f"{event} time" for event in ("ready", "pickup", "collection", "loading", "release")),
     *("ready", "available from", "ready from", "time", *usual.TIME),
     *(f"{event} date" for event in ("ready", "pickup", "collection", "loading", "release", "ship")),
-    *("date", "order date"),
+    *("pickup day", "date", "order date"),
 )
-_DUE = (*(f"{event} {what}" for what in ("time", "date") for event in ("delivery", "due")), "deadline")
+_DUE = (*(f"{event} {what}" for what in ("time", "date", "day") for event in ("delivery", "due")), "deadline")
 
 DEMANDS = TableSpec(
     "demands",

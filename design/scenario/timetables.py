@@ -16,9 +16,8 @@ from design.scenario.rows import fault, rows, warn_once
 from emissions.costs.departures import SLACK_H
 from emissions.errors import Fault, InputError
 from emissions.tables import Column, TableSpec, read_table, repeat_on_days, usual
-from emissions.tables.calendar import PLACED_FORMS, WEEKDAYS, hour_of_week
+from emissions.tables.calendar import CLOCK, PLACED_FORMS, SHORT_CLOCK, WEEKDAYS, hour_of_week
 from emissions.tables.clock import DAY_H, WEEK_H
-from emissions.tables.times import CLOCK, SHORT_CLOCK
 
 if TYPE_CHECKING:
     from design.scenario.core import Scenario

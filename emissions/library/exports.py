@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from emissions.errors import Fault, InputError, note
+from emissions.tables.columns.matching import match_columns
+from emissions.tables.columns.names import Matcher
+from emissions.tables.columns.unread import missing_column
 from emissions.tables.grid import Grid, listed_cells
-from emissions.tables.headers import Matcher
-from emissions.tables.matching import match_columns
-from emissions.tables.unread import missing_column
 from emissions.units import compatible
 
 

@@ -22,7 +22,7 @@ from emissions.library.series import DAY_H, SLACK_H, HourlySeries, missing_steps
 from emissions.library.shipped import in_scope, shipped_factor
 from emissions.plausibility import FACTOR_KG, RANGES
 from emissions.tables import Column, TableSpec, usual
-from emissions.tables.times import DATES, LOCAL_DATES
+from emissions.tables.calendar import DATES, LOCAL_DATES
 from emissions.units import compatible, convert, gas_of
 from emissions.units.numerals import Unreadable
 from emissions.units.parsing import parse_unit

@@ -1,18 +1,21 @@
-"""Tables as people save them: one reader for text files, workbooks and DataFrames, and writers that keep text text."""
+"""Tables as people save them: one reader for text files, workbooks and DataFrames, and writers that keep text text.
+
+A table is declared in `spec`. `reading` takes it through `files`, `columns` and `cells`, with `values` for what its
+columns settle together and `building` for the checks of its rows. `clock`, `dates`, `zones` and `calendar` are the one
+clock, which the planner shares. `writing` has every writer.
+"""
 
 from emissions.plausibility import Plausible
 from emissions.tables import limits
 from emissions.tables.building import empty_table
 from emissions.tables.calendar import read_moment, repeat_on_days
-from emissions.tables.decoding import read_text
-from emissions.tables.destinations import check_writable, is_clutter
+from emissions.tables.columns.renaming import column_names
+from emissions.tables.files.decoding import read_text
+from emissions.tables.files.workbook import WORKBOOK_SUFFIXES, sheet_names, sheet_rows
 from emissions.tables.reading import read_table, read_tables
 from emissions.tables.record import Reading, readings
-from emissions.tables.renaming import column_names
-from emissions.tables.sheets import workbook_bytes
 from emissions.tables.spec import Column, TableSpec
-from emissions.tables.workbook import WORKBOOK_SUFFIXES, sheet_names, sheet_rows
-from emissions.tables.writing import csv_text, text_table, write_file
+from emissions.tables.writing import check_writable, csv_text, is_clutter, text_table, workbook_bytes, write_file
 
 __all__ = [
     "WORKBOOK_SUFFIXES",

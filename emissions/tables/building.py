@@ -13,22 +13,22 @@ import pandas as pd
 
 from emissions.errors import Fault, other_rows, printable
 from emissions.tables import limits
+from emissions.tables.cells.texts import read_texts
+from emissions.tables.columns.joining import join_columns
+from emissions.tables.columns.matching import Matched, match_columns
+from emissions.tables.columns.names import Matcher
+from emissions.tables.columns.unread import account_for_unread
 from emissions.tables.dates import Dates
 from emissions.tables.grid import Grid, Measured
-from emissions.tables.headers import Matcher
-from emissions.tables.joining import join_columns
-from emissions.tables.matching import Matched, match_columns
 from emissions.tables.record import LeftOut, Reading
 from emissions.tables.spec import Column, TableSpec
-from emissions.tables.texts import read_texts
 from emissions.tables.totals import total_rows
-from emissions.tables.unread import account_for_unread
-from emissions.tables.values import ANY_TEXT, ColumnReader, Read
+from emissions.tables.values import ANY_TEXT, ColumnReader, Values
 from emissions.units.numerals import Unreadable
 
 
 @dataclass(frozen=True)
-class Built:
+class Table:
     """A table with bad cells blank, its faults in row order, what to tell the user, and its dates in the cycle.
 
     `groups` are the groups of columns that it uses, each with a unit.
@@ -142,7 +142,7 @@ class _Builder(ColumnReader):
             start=self.start.isoformat() if self.start and self.dates else None,
         )
 
-    def build(self, origin: Reading) -> Built:
+    def build(self, origin: Reading) -> Table:
         self.read_columns()
         used = np.zeros(len(self.grid.rows), dtype=bool)
         for read in self.read.values():
@@ -174,7 +174,7 @@ class _Builder(ColumnReader):
             for unit in read.values
             if self.spec[name].group and np.delete(read.filled, list(read.errors)).any()
         }
-        return Built(
+        return Table(
             frame, self.faults, self.warnings, self.notes, self.dates, self.reading(origin, len(frame)), groups
         )
 
@@ -209,11 +209,11 @@ def _filled_in(column: Column, values: np.ndarray | None, filled: np.ndarray) ->
     return values.astype(bool) if column.kind == "flag" else values
 
 
-def _frame(spec: TableSpec, reads: dict[str, Read], rows: np.ndarray, used: np.ndarray, label: str) -> pd.DataFrame:
+def _frame(spec: TableSpec, reads: dict[str, Values], rows: np.ndarray, used: np.ndarray, label: str) -> pd.DataFrame:
     data = {}
     keep = slice(None) if used.all() else used
     for column in spec.columns:
-        read = reads.get(column.name) or Read(np.zeros(len(rows), dtype=bool))
+        read = reads.get(column.name) or Values(np.zeros(len(rows), dtype=bool))
         units = list(read.values) if column.money else [unit for unit in column.units if unit in read.values]
         units = [unit for unit in units if len(units) == 1 or not np.isnan(read.values[unit]).all()] or units[:1]
         for unit in units or column.units[:1]:
@@ -239,12 +239,12 @@ def build(
     label: str,
     start: datetime.datetime | None,
     in_use: Mapping[str, str],
-) -> Built:
+) -> Table:
     """The table by our own column names or, if that leaves it incomplete, by the usual ones."""
     spec = matcher.spec
     grid = spec.prepare(grid, matcher, label) if spec.prepare else grid
 
-    def built(matched: Matched) -> Built:
+    def built(matched: Matched) -> Table:
         account_for_unread(matched, matcher, in_use)
         return _Builder(matched, spec, start, in_use).build(origin)
 

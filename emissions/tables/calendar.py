@@ -22,6 +22,8 @@ from emissions.tables.zones import EPOCH, fixed_zone, offsets_at, usual_zones, w
 DATES, LOCAL_DATES, WEEKDAYS = "dates", "dates without a zone", "weekdays"
 PLACED_FORMS = (DATES, LOCAL_DATES, WEEKDAYS)
 """The ways of writing a time that say on which day it is."""
+CLOCK, SHORT_CLOCK = "clock", "h:mm or mm:ss"
+"""The ways that do not."""
 
 
 def read_moment(value: Any, name: str = "start") -> datetime.datetime:

@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
+from emissions.tables.languages import DAYS, day_named
 from emissions.units.numerals import Unreadable
 
 DAY_H, WEEK_H, DAY_S = 24, 168, 86_400
-DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 TWO_PARTS = re.compile(r"([0-9]{1,7}):([0-5][0-9](?:[.,][0-9]{1,9})?)")
 """Hours and minutes, or minutes and seconds."""
 TWO_MEANINGS = (
@@ -42,15 +42,15 @@ _TIME_OF_DAY = re.compile(  # 6 AM or 6.30 Uhr; after a weekday also 0630, 6.30 
     re.IGNORECASE,
 )
 _NAMED_TIMES = {"noon": "12:00", "midday": "12:00"}
-_DAY_SETS = {"daily": "1-7", "every day": "1-7", "weekdays": "1-5", "m-f": "1-5", "weekends": "6-7"}
+_DAY_SETS = {"daily": "1-7", "every day": "1-7", "weekends": "6-7", "mwf": "135"}
+_DAY_SETS |= dict.fromkeys(["weekdays", "m-f", "l-v"], "1-5")
 _NOT_RUNNING = "-._·0n"
 _NOT_DAYS = ("is not a set of weekdays", "Write it like 'Mon-Fri', 'Mon Wed Fri', 'daily', or '135' with Monday as 1.")
 
 
 def _day(name: str) -> int | None:
-    """The weekday, from 0, that a name or its first letters stand for."""
-    name = name.lower().removesuffix("s") if len(name) > 3 else name.lower()
-    return next((number for number, day in enumerate(DAYS) if len(name) > 1 and day.startswith(name)), None)
+    """The weekday, from 0, of an English name. One letter is too little."""
+    return day_named(name) if len(name) > 1 else None
 
 
 def split_day(text: str) -> tuple[int | None, str]:
@@ -89,7 +89,7 @@ def weekdays(text: str) -> tuple[int, ...]:
 
 
 def day_names(days: Iterable[int]) -> str:
-    return " ".join(DAYS[day][:3].title() for day in days)
+    return " ".join(DAYS[day] for day in days)
 
 
 def duration_hours(text: str) -> float | None:

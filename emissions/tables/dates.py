@@ -14,13 +14,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from emissions.tables.clock import DAY_S, DAYS
-from emissions.tables.texts import trimmed
+from emissions.tables.clock import DAY_S
+from emissions.tables.grid import trimmed
+from emissions.tables.languages import DAYS, month_named
 from emissions.tables.zones import EPOCH, Zone, seconds_of, wall_offsets, zone_named
 from emissions.units.numerals import Unreadable
 
 LONGEST_DATE = 90
-_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 
 _TIME = (
     r"(?:(?P<gap>T|,? +|_)(?P<hour>00?)(?:(?P<colon>[:.h]?)(?P<minute>00)|(?= ?(?:[ap]\.?m|uhr)))"
@@ -35,8 +35,8 @@ _ZONE = (
     r"(?: ?(?:UTC|GMT)? ?(?P<sign>[-+])(?P<ahead>00?)(?::?(?P<ahead_minutes>00))?(?:\[.*\])?"
     r"| ?[(\[]?(?P<zone>[a-z][a-z_/-]*)[)\]]?)?"
 )
-_WEEKDAY = rf"(?:(?P<weekday>{'|'.join(day[:3] for day in DAYS)})[a-z]*\.?,? +)?"
-_DAY_AND_NAME = r"(?P<day>00?)(?:st|nd|rd|th|\.)?[- /]?(?P<name>[a-z]{3,9})\.?"
+_WEEKDAY = rf"(?:(?P<weekday>{'|'.join(DAYS)})[a-z]*\.?,? +)?"
+_DAY_AND_NAME = r"(?P<day>00?)(?:st|nd|rd|th|\.)?(?: de)?[- /]?(?P<name>[^\W\d_]{3,12})\.?(?: de)?"
 _NAME_AND_DAY = r"(?P<name>[a-z]{3,9})\.?[- ](?P<day>00?)(?:st|nd|rd|th)?"
 _SHAPES = [
     re.compile(_WEEKDAY + date + _TIME + _WINDOW + _ZONE + r"(?P<range> [-–] 0.*)?", re.IGNORECASE)
@@ -130,9 +130,8 @@ def _time_of_day(hour: np.ndarray, minute: np.ndarray, second: np.ndarray | int,
 def _read_shape(shape: re.Match[str], texts: np.ndarray, at: np.ndarray, dates: Dates) -> None:
     """Read the cells at the positions `at`, which all have this shape."""
     parts = shape.groupdict()
-    name = (parts.get("name") or "").lower()
-    month_named = next((number for number, month in enumerate(_MONTHS, 1) if name and month.startswith(name)), 0)
-    if name and not month_named:
+    named_month = month_named(parts.get("name") or "")
+    if parts.get("name") and not named_month:
         return
     if "year" not in parts:
         dates.refuse(at, _NO_YEAR)
@@ -144,7 +143,7 @@ def _read_shape(shape: re.Match[str], texts: np.ndarray, at: np.ndarray, dates: 
         return (codes[:, first:last].astype(np.int64) - ord("0")) @ 10 ** np.arange(last - first - 1, -1, -1)
 
     year = number("year") + (2000 if len(parts["year"]) == 2 else 0)
-    day, month = number("day"), np.full(len(at), month_named) if name else number("month")
+    day, month = number("day"), np.full(len(at), named_month) if named_month else number("month")
     second = number("second") + number("fraction") / 10 ** len(parts["fraction"] or "")
     time = _time_of_day(number("hour"), number("minute"), second, parts["half"])
     clock = swapped = _midnight(year, month, day) + time
@@ -157,7 +156,7 @@ def _read_shape(shape: re.Match[str], texts: np.ndarray, at: np.ndarray, dates: 
     dates.span[at] = np.nan if parts.get("range") else 0 if parts["hour"] else DAY_S
     dates.refuse(at[np.isnan(clock)], _NO_SUCH_DATE)
     if parts["weekday"]:
-        named = [day[:3] for day in DAYS].index(parts["weekday"].lower())
+        named = DAYS.index(parts["weekday"].title())
         fits = [((each - time) // DAY_S + EPOCH.weekday()) % 7 == named for each in (clock, swapped)]
         dates.refuse(at[~(fits[0] | fits[1] | np.isnan(clock))], _WRONG_WEEKDAY)
     if parts.get("dash"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,6 +15,9 @@ from emissions.tables import limits
 
 PLACEHOLDERS = ("nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "---", "–", "—")
 """What programs write where they have no value."""
+_DIRECTIONS = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"  # they set which way text runs, and are dropped
+_SPACE = " \t\r\n\xa0\u061c\u1680\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
+_UNDIRECTED = str.maketrans("", "", _DIRECTIONS)
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,16 @@ class Measured:
 
     def __str__(self) -> str:
         return f"{self.value:g} {self.unit}"
+
+
+@dataclass(frozen=True)
+class Formatted(Measured):
+    """A number that its format shows with a unit, a currency or other words, as in `shown`."""
+
+    shown: str = field(default="", compare=False)
+
+    def __str__(self) -> str:
+        return self.shown
 
 
 @dataclass(frozen=True)
@@ -65,6 +79,19 @@ class Grid:
     def saved_as_text(self) -> bool:
         """True for CSV, where formula-like text carries a guard."""
         return self.delimiter is not None
+
+
+def trimmed(text: str) -> str:
+    return (text if text.isascii() else text.translate(_UNDIRECTED)).strip(_SPACE)
+
+
+def cell_text(cell: Any) -> str:
+    """Any cell as the text that the user would have typed, or "" if it is blank."""
+    if isinstance(cell, float | np.floating):
+        return "" if cell != cell else repr(float(cell)).removesuffix(".0")
+    if isinstance(cell, datetime.datetime):
+        return "" if cell is pd.NaT else cell.isoformat(" ").removesuffix(" 00:00:00")
+    return "" if cell is None else trimmed(str(cell))
 
 
 def listed_cells(cells: Any) -> Sequence[Any]:

@@ -13,18 +13,18 @@ import numpy as np
 import pandas as pd
 
 from emissions.errors import Fault, InputError, note, warn
-from emissions.tables.books import Book
-from emissions.tables.building import Built, build, empty_table
+from emissions.tables.building import Table, build, empty_table
 from emissions.tables.calendar import cycle_start, read_moment
-from emissions.tables.decoding import decode_all, read_bytes
-from emissions.tables.delimited import text_grid
-from emissions.tables.frames import frame_grid
-from emissions.tables.gpx import gpx_grid, is_gpx
+from emissions.tables.columns.names import Matcher
+from emissions.tables.files.books import Book
+from emissions.tables.files.decoding import decode_all, read_bytes
+from emissions.tables.files.delimited import text_grid
+from emissions.tables.files.frames import frame_grid
+from emissions.tables.files.gpx import gpx_grid, is_gpx
+from emissions.tables.files.workbook import is_workbook, read_workbook
 from emissions.tables.grid import Grid
-from emissions.tables.headers import Matcher
 from emissions.tables.record import Reading, record
 from emissions.tables.spec import TableSpec
-from emissions.tables.workbook import is_workbook, read_workbook
 
 _Content = Book | tuple[bytes, str]
 """A workbook, or text as UTF-8 with the encoding that it had."""
@@ -88,7 +88,7 @@ def _read(requests: list[_Request], faults: list[Fault] | None, start: Any) -> l
     stated = None if start is None else read_moment(start)
     opened = _open(requests, found)
 
-    def built(request: _Request, start: datetime.datetime | None, in_use: Mapping[str, str]) -> Built:
+    def built(request: _Request, start: datetime.datetime | None, in_use: Mapping[str, str]) -> Table:
         path, matcher, refused = request.path, Matcher(request.spec), []
         try:
             if path is None or path in opened:
@@ -96,7 +96,7 @@ def _read(requests: list[_Request], faults: list[Fault] | None, start: Any) -> l
                 return build(grid, origin, matcher, request.label, start, in_use)
         except InputError as error:
             refused = list(error.faults)
-        return Built(empty_table(request.spec, request.label), refused, [], [], [], Reading(request.spec.name))
+        return Table(empty_table(request.spec, request.label), refused, [], [], [], Reading(request.spec.name))
 
     tables = [built(request, stated, {}) for request in requests]
     start = cycle_start(stated, [dates for table in tables for dates in table.dates])
@@ -123,7 +123,7 @@ def _read(requests: list[_Request], faults: list[Fault] | None, start: Any) -> l
     return [table.frame for table in tables]
 
 
-def _tell_of_start(stated: datetime.datetime | None, start: datetime.datetime, tables: list[Built]) -> None:
+def _tell_of_start(stated: datetime.datetime | None, start: datetime.datetime, tables: list[Table]) -> None:
     if stated is None:
         moment = f"{start:%Y-%m-%d %H:%M %Z}".strip()
         note(f"the cycle starts on Monday {moment}, at or before the earliest date. `start` sets another moment.")

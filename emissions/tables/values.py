@@ -7,25 +7,35 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from emissions.errors import Fault
 from emissions.tables import limits
-from emissions.tables.amounts import Amounts, apply_units, check_range, give_units, read_amounts, settle_marks, spelling
 from emissions.tables.calendar import cycle_start
-from emissions.tables.clock import split_day
+from emissions.tables.cells.amounts import (
+    Amounts,
+    apply_units,
+    check_range,
+    give_units,
+    read_amounts,
+    settle_marks,
+    spelling,
+)
+from emissions.tables.cells.texts import read_texts
+from emissions.tables.cells.times import form_of, hours_in_cycle, place_weekdays, seconds_elapsed
+from emissions.tables.clock import DAY_S
+from emissions.tables.columns.contents import CALENDAR, Holds, names_weekdays
+from emissions.tables.columns.matching import Matched
+from emissions.tables.columns.renaming import options
 from emissions.tables.dates import Dates, settle_dates
 from emissions.tables.grid import Measured
-from emissions.tables.headers import Match, takes
-from emissions.tables.looks import CALENDAR, Look
-from emissions.tables.matching import Matched
+from emissions.tables.headers import Match, key, split_header, takes, words
 from emissions.tables.record import ColumnRead
-from emissions.tables.renaming import options
 from emissions.tables.spec import Column, TableSpec
-from emissions.tables.texts import read_texts
-from emissions.tables.times import form_of, place_times, seconds_elapsed
+from emissions.units import convert
 from emissions.units.numerals import Unreadable
 
 ANY_TEXT = Column("text", "text")
@@ -34,7 +44,7 @@ _CUSTOMARY = re.compile(r"\b(?:lbs?|pounds?|mi|miles?|ft|feet|short.tons?|us.gal
 
 
 @dataclass
-class Read:
+class Values:
     """One declared column: its values by unit, and which cells held something, good or bad."""
 
     filled: np.ndarray
@@ -52,12 +62,12 @@ class ColumnReader:
     def __init__(self, matched: Matched, spec: TableSpec, start: datetime.datetime | None, in_use: Mapping[str, str]):
         grid = matched.grid
         self.spec, self.matches, self.label, self.start = spec, matched.matches, matched.label, start
-        self.look, self.in_use = matched.look, in_use
+        self.contents, self.in_use = matched.contents, in_use
         self.faults, self.notes = [*grid.faults, *matched.faults], matched.notes
         self.warnings = matched.warnings if matched.matches else []
         self.grid = replace(grid, cells=lambda at: matched.joined.get(at) or grid.cells(at))
         self.cells = lru_cache(maxsize=1)(self.grid.cells)
-        self.read: dict[str, Read] = {}
+        self.read: dict[str, Values] = {}
         self.columns: dict[int, ColumnRead] = {}
         self.dates: list[Dates] = []
         self.all_dates: list[Dates] = []
@@ -70,7 +80,8 @@ class ColumnReader:
             self.faults.append(Fault(f"has faults in {more:,} more rows", self.label, None, written, unlisted=more))
 
     def header_fault(self, error: Unreadable, match: Match) -> None:
-        self.faults.append(Fault(error.message, self.label, self.grid.header_row, match.written, remedy=error.remedy))
+        remedy = _or_dismiss(error, match) if match.column.added and not match.named else error.remedy
+        self.faults.append(Fault(error.message, self.label, self.grid.header_row, match.written, remedy=remedy))
 
     def is_users_own(
         self, match: Match, filled: np.ndarray, errors: Mapping[int, Unreadable], header: Unreadable | None = None
@@ -79,15 +90,13 @@ class ColumnReader:
         column = match.column
         if not column.added or match.named or column.group in self.in_use or not (header or errors):
             return False
-        if _is_plainly_ours(
-            match, self.look(match.position), int(np.delete(filled, list(errors)).sum()), errors, header
-        ):
+        if self.is_plainly_ours(match, int(np.delete(filled, list(errors)).sum()), len(errors), header):
             return False
         at = None if header else min(errors)
         error = header or errors[min(errors)]
         row = self.grid.header_row if at is None else int(self.grid.rows[at])
         message = f"{error.message}, so the column is taken for one of your own, and is ignored"
-        remedy = f"{error.remedy or ''} {options(None, match.written)}".strip()
+        remedy = _or_dismiss(error, match)
         self.warnings.append(Fault(message, self.label, row, match.written, self.shown(match.position, at), remedy))
         return True
 
@@ -98,7 +107,7 @@ class ColumnReader:
         cells = self.cells(position)
         return str((cells.value if isinstance(cells, Measured) else cells)[at]).strip()
 
-    def keep(self, match: Match, read: Read, errors: dict[int, Unreadable]) -> None:
+    def keep(self, match: Match, read: Values, errors: dict[int, Unreadable]) -> None:
         column, read.written = match.column, match.written
         earlier = self.read.get(column.name)
         read.filled[list(errors)] = True
@@ -118,6 +127,8 @@ class ColumnReader:
             read.units += earlier.units
         read.errors = errors | (earlier.errors if earlier else {})
         self.read[column.name] = read
+        if column.added and not match.named:
+            errors = {at: Unreadable(error.message, _or_dismiss(error, match)) for at, error in errors.items()}
         self.report(errors, match.written, match.position)
 
     def amounts(self, match: Match) -> Amounts:
@@ -134,7 +145,7 @@ class ColumnReader:
                 measured = Unreadable("has a unit, but text is needed") if match.unit else None
                 if not self.is_users_own(match, values != "", errors, measured):
                     self.keep(
-                        match, Read(values != "", {"": values}, units=(match.unit,) if match.unit else ()), errors
+                        match, Values(values != "", {"": values}, units=(match.unit,) if match.unit else ()), errors
                     )
                 continue
             try:
@@ -143,7 +154,7 @@ class ColumnReader:
                 everywhere = np.ones(len(self.grid.rows), dtype=bool)
                 if not self.is_users_own(match, everywhere, {}, error):
                     self.header_fault(error, match)
-                    self.keep(match, Read(everywhere), {})
+                    self.keep(match, Values(everywhere), {})
         for kind in ("time", "moment"):
             dated = [amounts.dates for match, amounts in numeric if amounts.dates and match.column.kind == kind]
             settle_dates(dated, relative=kind == "moment")
@@ -183,54 +194,62 @@ class ColumnReader:
             self.header_fault(error, match)
         for unit, values in results.items():
             amounts.errors |= check_range(values, column, unit)
-        filled, form, weekly = ~np.isnan(amounts.values), "", []
+        filled, weekdays = ~np.isnan(amounts.values), list[int]()
         if column.dated:
             values = results.setdefault(column.units[0], np.full(len(filled), np.nan))
-            cells = self.cells(match.position) if len(amounts.units) > 1 else []
-            form = form_of(cells, amounts.dates, match.unit)
-            amounts.errors |= place_times(
-                values,
-                cells,
-                amounts.dates,
-                column,
-                self.start,
-                elapsed_s,
-                latest=column.day_end,
-                where=(self.label, match.written),
-            )
+            weekdays = self.place_times(values, match, amounts, elapsed_s)
             filled |= ~np.isnan(values)
-            if column.day_end and isinstance(cells, list):
-                texts = ((at, cell.strip()) for at, cell in enumerate(cells) if isinstance(cell, str))
-                weekly = [at for at, text in texts if split_day(text)[0] is not None]
+        form = form_of(amounts.times, amounts.dates, match.unit)
         written = [amounts.units[0] or match.unit, *amounts.units[1:]]
         if match.beside is not None:
             written = [written[at] for at in pd.unique(amounts.unit_at[filled])]
         units = tuple(spelling(unit) for unit in written if unit)
-        read = Read(filled, results, units=units, form=form, weekdays=tuple(self.grid.rows[weekly].tolist()))
+        read = Values(filled, results, units=units, form=form, weekdays=tuple(self.grid.rows[weekdays].tolist()))
         self.keep(match, read, amounts.errors)
 
+    def place_times(self, values: np.ndarray, match: Match, amounts: Amounts, elapsed_s: Any) -> list[int]:
+        """Give the dates and weekdays of a column their `values`. Returns the positions of the weekdays."""
+        column, dates = match.column, amounts.dates
+        weekdays = place_weekdays(values, amounts.times, column, self.start) if column.kind == "time" else {}
+        if column.day_end and (any(weekdays.values()) or (dates and (dates.span[dates.found] == DAY_S).any())):
+            message = "a day with no time is read as the end of that day, 24:00"
+            self.notes.append(Fault(message, self.label, column=match.written))
+        if dates and elapsed_s is not None:
+            np.copyto(values, convert(elapsed_s, "s", column.units[0]), where=dates.found)
+        elif dates and self.start:
+            np.copyto(
+                values, convert(hours_in_cycle(dates, column, self.start), "h", column.units[0]), where=dates.found
+            )
+        amounts.errors |= dates.errors if dates else {}
+        return list(weekdays)
 
-def _is_plainly_ours(
-    match: Match, look: Look, readable: int, errors: Mapping[int, Unreadable], header: Unreadable | None
-) -> bool:
-    """Whether a column with an added name of ours is meant as that, although not all of it can be read.
+    def is_plainly_ours(self, match: Match, readable: int, errors: int, header: Unreadable | None) -> bool:
+        """Whether a column with an added name of ours is meant as that, although not all of it can be read.
 
-    An amount, a time or days bind the plan, so any sign will do. For the rest, most of the cells must be readable.
-    """
-    kind = match.column.kind
-    if header:
-        return any(word in header.message for word in ("ambiguous", "serial")) or (
-            kind == "time" and look.holds in CALENDAR
-        )
-    if kind == "days":  # the user's own would be a number of days
-        return bool(readable) or not (look.unit or all(re.fullmatch(r"\d\d?([-.,]\d+)?", text) for text in look.texts))
-    if kind in ("time", "quantity"):
-        has_unit = match.unit or match.beside is not None or (look.unit and takes(match.column, look.unit))
-        return bool(readable or has_unit or (kind == "time" and look.holds in CALENDAR))
-    return readable > len(errors)
+        An amount, a time or days bind the plan, so any sign will do. For the rest, most of the cells must be readable.
+        """
+        kind, contents = match.column.kind, self.contents(match.position)
+        if kind == "time" and any(self.contents(at).holds in CALENDAR for at in (match.position, *match.joined)):
+            return True
+        if header:  # 45721 is a date under 'Delivery date', but under 'due' it may be a sum of money
+            bare_name = key(split_header(match.written)[0]) == key(match.column.name)
+            return "ambiguous" in header.message or ("serial" in header.message and not bare_name)
+        if kind == "days":  # the user's own would be a number of days, or a remark
+            named = any(names_weekdays(word) for text in contents.texts for word in words(text) if len(word) > 2)
+            digits = not contents.unit and any(re.fullmatch(r"\d{3,}", text) for text in contents.texts)
+            counts = all(re.fullmatch(r"\d\d?([-.,]\d+)?", text) for text in contents.texts)
+            return bool(readable) or named or digits or (contents.holds == Holds.WEEKDAYS and not counts)
+        if kind in ("time", "quantity"):
+            has_unit = match.unit or match.beside is not None or (contents.unit and takes(match.column, contents.unit))
+            return bool(readable or has_unit)
+        return readable > errors
 
 
-def _add_up(earlier: Read, read: Read, match: Match) -> dict[int, Unreadable]:
+def _or_dismiss(error: Unreadable, match: Match) -> str:
+    return f"{error.remedy or ''} {options(None, match.written)}".strip()
+
+
+def _add_up(earlier: Values, read: Values, match: Match) -> dict[int, Unreadable]:
     """Make `read` the sum or the difference of two columns. A blank counts as nothing, but not in a difference."""
     lone = Unreadable("cannot be subtracted: one of the two cells is empty")
     errors = dict.fromkeys(np.flatnonzero((earlier.filled != read.filled) & (match.sign < 0)).tolist(), lone)

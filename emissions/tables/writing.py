@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import datetime
+import io
 import math
 import os
 import re
 import secrets
 import shutil
+import tempfile
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -16,12 +19,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from emissions.errors import printable
-from emissions.tables.texts import FORMULA_LIKE
+from emissions.errors import Fault, InputError, printable
+from emissions.tables import limits
+from emissions.tables.cells.texts import FORMULA_LIKE
+from emissions.tables.grid import past_limit
 
 _NEEDS_QUOTES = re.compile(r'[,;\t"\r\n]')  # a spreadsheet set to semicolons would start a cell after one
 _UNSAFE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _CHUNK_ROWS = 50_000
+_CREATED = datetime.datetime(2000, 1, 1)  # so that the same tables give the same bytes
+_CLUTTER = (".ds_store", "thumbs.db", "desktop.ini", ".directory", ".localized")
 
 
 def plain_cell(value: Any) -> str | float | int | bool | None:
@@ -72,6 +79,82 @@ def csv_text(frame: pd.DataFrame) -> str:
         columns = [_csv_column(series) for _, series in chunk.items()]
         parts.append("\n".join(map(",".join, zip(*columns, strict=True))))
     return "\n".join([*parts, ""])
+
+
+class _Exact(float):
+    """A number that keeps all its digits. XlsxWriter formats 16, and some floats need 17 to read back the same."""
+
+    def __format__(self, _: str) -> str:
+        return repr(self).removesuffix(".0")
+
+
+def _write_sheet(sheet: Any, frame: pd.DataFrame, text: Any, heading: Any) -> None:
+    columns = [series.tolist() for _, series in frame.items()]
+    sheet.freeze_panes(1, 0)
+    for column, (title, values) in enumerate(zip(map(str, frame.columns), columns, strict=True)):
+        longest = max(len(cell) for cell in [title, *values[:200]] if isinstance(cell, str))
+        sheet.set_column(column, column, min(max(longest + 2, 10), 60))
+        sheet.write_string(0, column, plain_cell(title) or "", heading)
+    for row, values in enumerate(zip(*columns, strict=True), 1):
+        for column, value in enumerate(map(plain_cell, values)):
+            if isinstance(value, bool):
+                sheet.write_boolean(row, column, value)
+            elif isinstance(value, int | float) and math.isfinite(value):
+                sheet.write_number(row, column, _Exact(value))
+            elif value is not None:
+                sheet.write_string(row, column, str(value), text)
+
+
+def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+    """An .xlsx workbook with a sheet for each frame, without its index. Text is never a formula, link or number."""
+    from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import FileCreateError
+
+    for name, frame in sheets.items():
+        if not re.fullmatch(r"(?!')[^\\/?*:\[\]\x00-\x1f]{1,31}(?<!')", name):
+            raise ValueError(f"{name!r} cannot name a sheet")
+        if len(frame) >= limits.MAX_SHEET_ROWS:
+            raise past_limit(f"sheet '{name}'", "the number of rows", limits.MAX_SHEET_ROWS)
+    buffer = io.BytesIO()
+    try:
+        with (
+            tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
+            Workbook(buffer, {"constant_memory": True, "tmpdir": scratch}) as book,
+        ):
+            book.set_properties({"created": _CREATED})
+            # With the format "@", 007 and =1+1 stay text when the cell is edited.
+            text, heading = (book.add_format({"num_format": "@", "bold": bold}) for bold in (False, True))
+            for name, frame in sheets.items():
+                _write_sheet(book.add_worksheet(name), frame, text, heading)
+    except FileCreateError as error:  # it wraps the OSError of a full disk
+        raise error.args[0] from None
+    return buffer.getvalue()
+
+
+def is_clutter(path: str | os.PathLike[str]) -> bool:
+    """Whether a file is one that a file manager or an office program leaves behind, and nobody would miss."""
+    name = Path(path).name.lower()
+    return name in _CLUTTER or name.startswith(("._", "~$", ".~lock."))
+
+
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Raise InputError unless a file or a folder can be written at `path`. Nothing is left behind.
+
+    It tries, since permissions do not tell of a read-only disk, or of a file that a spreadsheet holds open.
+    """
+    target = Path(path).absolute()
+    try:
+        home = next(place for place in (target, *target.parents) if place.exists())
+        if home == target and target.is_file():
+            target.open("r+b").close()
+            home = target.resolve().parent
+        probe = home / f".{secrets.token_hex(8)}.part"
+        probe.open("xb").close()
+        probe.unlink()
+    except (OSError, ValueError) as error:
+        remedy = "Close it if it is open in another program, or choose another place."
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(Fault(f"cannot be written: {reason}", os.fspath(path), remedy=remedy)) from None
 
 
 def write_file(path: str | os.PathLike[str], data: str | bytes) -> None:

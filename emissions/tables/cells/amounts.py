@@ -12,20 +12,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from emissions.tables.cells.times import in_standard_form
 from emissions.tables.clock import TWO_PARTS, clock_hours
 from emissions.tables.dates import Dates, header_hints, read_dates
-from emissions.tables.grid import PLACEHOLDERS, Broken, Measured, listed_cells
+from emissions.tables.grid import PLACEHOLDERS, Broken, Measured, listed_cells, trimmed
 from emissions.tables.headers import CLOCK_HEADER, Match
 from emissions.tables.spec import Column
-from emissions.tables.texts import trimmed
-from emissions.tables.times import spelt_out
 from emissions.units import compatible
 from emissions.units.boundary import floats, is_number, is_quantity
 from emissions.units.conversion import Converter, converter, converter_between, needed, plain_unit
 from emissions.units.numerals import Numeral, Unreadable, ambiguity, split_number
 from emissions.units.parsing import Unit, parse_unit
 from emissions.units.registries import unit_of
-from emissions.units.tallies import is_tally, place_in, split_currency, tally_converter
+from emissions.units.tallies import is_tally, is_unit, place_in, split_currency, tally_converter
 
 MOST_UNITS = 200
 """Different units in the cells of one column. More means that it holds something else."""
@@ -43,7 +42,7 @@ class Amounts:
 
     `units[unit_at[i]]` is the unit in cell i, where None stands for the header's. `doubtful` lists, by separator,
     the cells such as 1,234. They hold their value as a decimal, which is a thousandth of the other reading.
-    `dates` holds the cells that are dates, which have no value yet.
+    `dates` holds the cells that are dates, which have no value yet, and `times` all the cells of a column of times.
     """
 
     values: np.ndarray
@@ -53,6 +52,7 @@ class Amounts:
     doubtful: dict[str, np.ndarray] = field(default_factory=dict)
     errors: dict[int, Unreadable] = field(default_factory=dict)
     dates: Dates | None = None
+    times: Any = ()
 
 
 def _amounts(values: np.ndarray, **known: Any) -> Amounts:
@@ -115,7 +115,9 @@ def _read_cell(cell: Any, match: Match, timed: bool) -> tuple[Numeral | float, s
         if text.lower() in (*PLACEHOLDERS, "inf", "∞"):
             raise Unreadable("is not a number", "Leave the cell empty if there is none." if match.column.blank else "")
         if match.column.money:
-            text = _SYMBOL_FIRST.sub(r"\1\3 \2", text)
+            text = _SYMBOL_FIRST.sub(r"\1\3 \2", re.sub(r"(?<=[0-9]),[-–]{1,2}", ",00", text))
+        if match.column.kind == "time" and not _is_amount(text):
+            raise Unreadable("is not a date or a time", "Write it like 2025-03-31 06:00 or Tue 06:00.")
         numeral, unit = split_number(text.removeprefix("'"))
         return numeral, unit or None
     if cell is None:
@@ -135,6 +137,14 @@ def _read_cell(cell: Any, match: Match, timed: bool) -> tuple[Numeral | float, s
     if isinstance(cell, datetime.date):
         raise Unreadable(*_MADE_A_DATE)
     raise Unreadable("is not a number")
+
+
+def _is_amount(text: str) -> bool:
+    try:
+        unit = split_number(text.removeprefix("'"))[1]
+    except Unreadable:
+        return False
+    return not unit or is_unit(unit)
 
 
 def _is_minutes(text: str, match: Match) -> bool:
@@ -212,13 +222,14 @@ def read_amounts(cells: Sequence[Any] | np.ndarray | Measured, match: Match) -> 
     if isinstance(cells, Measured):
         unit = cells.unit if isinstance(cells.unit, str) else unit_of(cells.unit)
         return _amounts(cells.value.copy(), units=[unit])
-    cells = spelt_out(cells, match.column, match.unit)
+    cells = in_standard_form(cells, match.column, match.unit)
     if isinstance(cells, np.ndarray):
         amounts = _amounts(cells.astype(float))
     else:
         quick = None if isinstance(cells, pd.DatetimeIndex) else _plain(cells) or _with_one_unit(cells)
         amounts = quick or _with_dates(cells, match) or _cell_by_cell(listed_cells(cells), match)
     column = match.column
+    amounts.times = cells if column.dated and len(amounts.units) > 1 else ()
     if column.kind == "moment" and (not match.unit or header_hints(match.unit)):
         first, last = np.fmin.reduce(amounts.values, initial=np.inf), np.fmax.reduce(amounts.values, initial=-np.inf)
         amounts.units[0] = next((u for u, (low, high) in UNIX_TIMES.items() if low < first <= last < high), None)
@@ -287,6 +298,7 @@ def _header_unit(match: Match, bare_numbers: bool) -> str | None:
         return column.units[0]
     if bare_numbers:
         remedy = f"Put it in the header, as in '{column.example}', or in each cell."
+        remedy += " Write a time of day like 06:30." if column.kind == "time" else ""
         wanted = "a currency" if column.money else needed(column.units[0])
         raise Unreadable(f"has numbers with no unit, and {wanted} is needed", remedy)
     return None

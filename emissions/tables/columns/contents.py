@@ -9,8 +9,9 @@ from enum import StrEnum
 from itertools import filterfalse, islice
 from typing import Any
 
-from emissions.tables.grid import PLACEHOLDERS, Measured
+from emissions.tables.grid import PLACEHOLDERS, Measured, cell_text
 from emissions.tables.headers import words
+from emissions.tables.languages import LANGUAGES, day_named, english_for, month_named
 from emissions.units.tallies import is_unit
 
 SAMPLE = 300
@@ -23,6 +24,8 @@ class Holds(StrEnum):
     WEEKDAYS = "weekdays"
     NUMBERS = "numbers"
     UNITS = "units or currencies"
+    LEAD_TIMES = "lead times"
+    FREQUENCIES = "frequencies"
     TEXT = "text"
 
 
@@ -30,7 +33,7 @@ CALENDAR = (Holds.DATES, Holds.TIMES, Holds.WEEKDAYS)
 
 
 @dataclass(frozen=True)
-class Look:
+class Contents:
     """What at least half of the different `texts` hold, and the unit that most of the numbers among them have."""
 
     holds: Holds
@@ -44,14 +47,15 @@ class Look:
 
 
 _DAY, _MONTH = r"(?:0?[1-9]|[12]\d|3[01])", r"(?:0?[1-9]|1[0-2])"
-_MONTH_NAME = r"(?:jan|feb|f[eé]v|m[aä]r|a[pbv]r|ma[iyj]|ju[nli]|aug|ao[uû]|sep|o[ck]t|nov|d[eé][cz])[^\W\d]{0,6}\.?"
 _DATE = re.compile(
     rf"(?:[^\W\d]+\.?,? )?(?:20\d\d[-/.年] ?{_MONTH}[-/.月] ?{_DAY}|20[2-4]\d[01]\d[0-3]\d$|20\d\d-?W[0-5]\d"
     rf"|{_DAY}(?P<mark>[-/.]) ?{_DAY}(?P=mark) ?(?:20)?\d\d|{_DAY}\. ?{_MONTH}\.|[0-3]\d/[0-3]\d$"
     rf"|{_DAY}\.?(?: de)?[- ][^\W\d]{{3,12}}\.?,?(?: de)?[- ]20\d\d"
-    rf"|{_DAY}(?:st|nd|rd|th|\.)?[- ]?{_MONTH_NAME}(?! ?[^\W\d])"
-    rf"|{_MONTH_NAME} {_DAY}(?:st|nd|rd|th)?|4[4-9]\d{{3}}[.,]\d{{4,}}$)(?!\d|[-/]\d{{3}})",
+    r"|4[4-9]\d{3}[.,]\d{4,}$)(?!\d|[-/]\d{3})",
     re.IGNORECASE,
+)
+_WITH_MONTH = re.compile(  # 4 Mar or Mar 4, maybe after a weekday
+    rf"(?:[^\W\d]+\.?,? )?(?:{_DAY}(?:st|nd|rd|th|\.| de)?[- ]?([^\W\d]+)\b(?! [^\W\d])|([^\W\d]+)\.? {_DAY}(?!\d))"
 )
 _TIME = re.compile(
     r"(?<![\w:])[0-2]?\d(?:[:h][0-5]\d(?!\d)|(?:\.[0-5]\d)? ?(?:[ap]\.?m|uhr|uur)\b"
@@ -60,26 +64,20 @@ _TIME = re.compile(
 )
 _DAY_DIGITS = re.compile(r"[01]{7}|(?=.{7}$)(?=.*\d)[1.\-_][2.\-_][3.\-_][4.\-_][5.\-_][6.\-_][7.\-_]|1-[5-7]")
 _NUMBER = re.compile(r"([^\w\s+-]|[A-Z]{3} )? ?[-+−]?[.,]?\d[\d.,' \xa0\u202f]*(?:e[-+]?\d+)?(?:,-)?(.*)", re.DOTALL)
-_WEEKS = [
-    week.split()
-    for week in (
-        "monday tuesday wednesday thursday friday saturday sunday daily weekdays weekends to and",
-        "montags dienstags mittwochs donnerstags freitags samstags sonntags täglich werktags bis und",
-        "lundi mardi mercredi jeudi vendredi samedi dimanche quotidien au et",
-        "lunes martes miércoles jueves viernes sábado domingo miercoles sabado diario",
-        "lunedì martedì mercoledì giovedì venerdì sabato domenica giornaliero",
-        "segunda terça quarta quinta sexta sábado domingo feira",
-        "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag dagelijks en",
-        "mandag tirsdag onsdag torsdag fredag lørdag søndag daglig til og",
-        "måndag tisdag onsdag torsdag fredag lördag söndag dagligen till och",
-        "poniedziałek wtorek środa czwartek piątek sobota niedziela pn pt sb ndz codziennie",
-        "pondělí úterý středa čtvrtek pátek sobota neděle denně",
-    )
-]
-"""For each language, Monday to Sunday, and then the other words that stand among them."""
+_LEAD_TIME = re.compile(
+    r"[DJT] ?\+ ?\d|(?:next|same) day|overnight|\d+(?: ?[-/] ?\d+)? ?"
+    r"(?:h|std|stunden|heures?|horas?|ore|godz\w*"
+    r"|(?:working |business )?days?|\w*tage?|jours?|d[ií]as?|\w*dagen|dni)\.?",
+    re.IGNORECASE,
+)
+_FREQUENCY = re.compile(
+    r"(?:\d+ ?(?:[x×/]|times|mal|fois|veces|razy|keer|per)|once|twice).{0,6}"
+    r"(?:week|w[oö]ch|semai|seman|tydz|tygod|day|daily|t[aä]g|jour|d[ií]a|dag|dzie)\w*|weekly|wöchentlich",
+    re.IGNORECASE,
+)
 _REGIONS = ("IN", "LT", "MI", "MS", "NM", "TN")
 """Countries and states that are spelt like units."""
-_BLANK = {"", "None", "NaT", *PLACEHOLDERS, *map(str.upper, PLACEHOLDERS)}
+_BLANK = {"", "None", *PLACEHOLDERS, *map(str.upper, PLACEHOLDERS)}
 
 
 def names_weekdays(text: str) -> bool:
@@ -87,28 +85,28 @@ def names_weekdays(text: str) -> bool:
     parts = [part for part in words(text) if len(part) > 1]
     if not parts or (len(text) == 2 and text.isupper()) or re.search(r"\d", text):
         return False
-    return any(all(any(day.startswith(part) for day in week) for part in parts) for week in _WEEKS)
+    return any(all(english_for(part, language) for part in parts) for language in LANGUAGES)
 
 
 def days_named(headers: list[str]) -> list[int] | None:
     """The weekday of each header, with Monday as 0: by their names, or else as a week from Monday. None if in doubt."""
-    names = [header.strip(" .").casefold() for header in headers]
-    for week in _WEEKS:
-        days = [[day for day in range(7) if week[day].startswith(name)] for name in names]
-        if all(len(each) == 1 for each in days):
-            return [each[0] for each in days]
-    sunday = any(week[6].startswith(names[0]) for week in _WEEKS)
+    names = [header.strip(" .") for header in headers]
+    weeks = [[day_named(name, language) for name in names] for language in LANGUAGES]
+    whole = [[day for day in days if day is not None] for days in weeks if None not in days]
+    if whole and (None not in weeks[0] or all(days == whole[0] for days in whole)):
+        return whole[0]
+    sunday = names[0].upper() in ("S", "D", "Z") or any(days[0] == 6 for days in weeks)
     return list(range(len(names))) if 5 <= len(names) <= 7 and not sunday else None
 
 
 def _text(cell: Any) -> str:
     if isinstance(cell, Measured) and cell.unit == "h":
         return f"{cell.value % 24:02.0f}:00"
-    return str(cell)[:100].strip().removesuffix(".0")
+    return cell_text(cell)[:100]
 
 
 def _judge(text: str) -> tuple[Holds, str | None]:
-    if _DATE.match(text):
+    if _DATE.match(text) or ((named := _WITH_MONTH.match(text)) and month_named(named[1] or named[2])):
         return Holds.DATES, None
     if _TIME.search(text) and len(re.findall(r"[^\W\d]{4,}", text)) < 2:
         return Holds.TIMES, None
@@ -116,20 +114,25 @@ def _judge(text: str) -> tuple[Holds, str | None]:
         return Holds.WEEKDAYS, None
     if (number := _NUMBER.fullmatch(text)) and (not (unit := f"{number[1] or ''}{number[2]}".strip()) or is_unit(unit)):
         return Holds.NUMBERS, unit or None
+    if _LEAD_TIME.fullmatch(text):
+        return Holds.LEAD_TIMES, None
+    if _FREQUENCY.fullmatch(text):
+        return Holds.FREQUENCIES, None
     measure = text not in _REGIONS and (is_unit(text) or text.lower().startswith("per "))
     return Holds.UNITS if measure else Holds.TEXT, None
 
 
-def look_of(cells: Any) -> Look:
+def contents_of(cells: Any) -> Contents:
     if isinstance(cells, Measured):
-        return Look(Holds.NUMBERS, unit=cells.unit if isinstance(cells.unit, str) else f"{cells.unit.units:~}")
+        return Contents(Holds.NUMBERS, unit=cells.unit if isinstance(cells.unit, str) else f"{cells.unit.units:~}")
     sample = list(islice(filterfalse(_BLANK.__contains__, map(_text, cells)), SAMPLE))
     judged = {text: _judge(text) for text in sample}
     counts = Counter(holds for holds, _ in judged.values())
     if not sample:
-        return Look(Holds.NOTHING)
+        return Contents(Holds.NOTHING)
     if 2 * sum(counts[holds] for holds in CALENDAR) >= len(judged):
-        return Look(max(CALENDAR, key=counts.__getitem__), tuple(judged))
-    holds = next((holds for holds in (Holds.NUMBERS, Holds.UNITS) if 2 * counts[holds] >= len(judged)), Holds.TEXT)
+        return Contents(max(CALENDAR, key=counts.__getitem__), tuple(judged))
+    kinds = (Holds.NUMBERS, Holds.UNITS, Holds.LEAD_TIMES, Holds.FREQUENCIES)
+    holds = next((holds for holds in kinds if 2 * counts[holds] >= len(judged)), Holds.TEXT)
     units = Counter(judged[text][1] for text in sample if judged[text][0] == holds)
-    return Look(holds, tuple(judged), units.most_common(1)[0][0])
+    return Contents(holds, tuple(judged), units.most_common(1)[0][0])

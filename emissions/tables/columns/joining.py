@@ -7,16 +7,16 @@ from dataclasses import replace
 from typing import Any
 
 from emissions.errors import Fault
+from emissions.tables.cells.texts import read_texts
+from emissions.tables.cells.times import on_dates
 from emissions.tables.clock import day_names
+from emissions.tables.columns.contents import Holds, days_named
+from emissions.tables.columns.matching import Matched, is_date_of
+from emissions.tables.columns.renaming import options
 from emissions.tables.grid import Broken
 from emissions.tables.headers import Match, key, split_header, takes, unit_in, words
-from emissions.tables.looks import Holds, days_named
-from emissions.tables.matching import Matched, is_date_of
-from emissions.tables.renaming import options
 from emissions.tables.spec import Column
-from emissions.tables.texts import read_texts
-from emissions.tables.times import on_dates
-from emissions.units.tallies import same_unit
+from emissions.units.tallies import fits, same_unit
 
 _CURRENCY = re.compile(r"(?i)\b(?:curr(?:ency)?|ccy|währung|devise|moneda|moeda|[vw]aluta|měna)\b")
 _UNIT = re.compile(r"(?i)\b(?:units?|uom|\w*einheit|unité|unidade?|unità|eenheid|enhe[td]|jedno[st]+ka)\b")
@@ -44,16 +44,17 @@ def _with_dates(found: Matched, match: Match) -> Match:
     for date in [*own, *(shared if found.exported else ())][:1]:
         days, header = found.grid.cells(date), found.grid.header[date].strip()
         hourly, whole_day = key(match.written).startswith("hour"), bool(own) and match.column.day_end
-        cells = on_dates(days, found.grid.cells(match.position), hourly=hourly, whole_day=whole_day)
+        times = found.contents(match.position)
+        unusual = times.holds in (Holds.TEXT, Holds.NUMBERS) and not (times.unit or fits(match.unit or "", "h"))
+        surely = bool(own) and match.column.kind == "time" and unusual
+        cells = on_dates(days, found.grid.cells(match.position), hourly=hourly, whole_day=whole_day, surely=surely)
         if cells is not None:
             if own and match.column.kind == "time":
                 untimed = Broken("", f"is empty, though '{header}' is not", "Give the time too.")
-                dated = read_texts(days, Column(header, "text"), False)[0] != ""
+                dated = read_texts(days, Column(header, "text"), False)[0]
                 cells = [cell or (untimed if day else "") for cell, day in zip(cells, dated, strict=True)]
             found.joined[match.position] = cells
             return replace(match, joined=(date,))
-        if own and found.look(match.position).holds == Holds.TEXT and not match.column.added:
-            return replace(match, joined=(date,))  # the times are at fault, and are refused when read
         if match.joined:
             found.faults.append(found.about(match.written, f"holds no times of day to put after '{header}'"))
     return match
@@ -91,7 +92,7 @@ def _join_units(found: Matched) -> None:
             found.matches[at], holder = replace(match, beside=position), found.unread[position]
             found.notes.append(Fault(f"read '{holder}' as the unit of '{match.written}'", found.label))
             own = unit_in(match.written) and match.unit
-            others = (text for text in found.look(position).texts if own and not same_unit(text, own))
+            others = (text for text in found.contents(position).texts if own and not same_unit(text, own))
             if other := next(others, None):
                 message = f"is read in {other} where '{holder}' says so, though its header says {own}"
                 found.warnings.append(found.about(match.written, message, options(None, holder)))
@@ -105,10 +106,10 @@ def _holds_units_of(match: Match, position: int, found: Matched, amounts: dict[i
     Failing that, it is of an amount that has none. A column that is headed as one of units counts even if we do not
     know them, so that they are refused.
     """
-    look, header, left = found.look(position), found.unread[position], amounts.get(position - 1)
-    suits = [look.holds == Holds.UNITS and takes(match.column, text) for text in look.texts]
-    headed = (_CURRENCY if match.column.money else _UNIT).search(header) and look.holds in (Holds.TEXT, Holds.UNITS)
-    if not (any(suits) or (headed and not re.search(r"\d", look.texts[0]))):
+    contents, header, left = found.contents(position), found.unread[position], amounts.get(position - 1)
+    suits = [contents.holds == Holds.UNITS and takes(match.column, text) for text in contents.texts]
+    headed = (_CURRENCY if match.column.money else _UNIT).search(header) and contents.holds in (Holds.TEXT, Holds.UNITS)
+    if not (any(suits) or (headed and not re.search(r"\d", contents.texts[0]))):
         return False
     names = [set(words(split_header(text)[0])) for text in found.grid.header]
     if owners := [at for at, name in enumerate(names) if name and name < names[position]]:
@@ -116,8 +117,8 @@ def _holds_units_of(match: Match, position: int, found: Matched, amounts: dict[i
     if match.column.money:
         return True
     if left is match:
-        paired = position + 1 in found.unread and found.look(position + 1).holds == Holds.UNITS
+        paired = position + 1 in found.unread and found.contents(position + 1).holds == Holds.UNITS
         return not paired and (all(suits) or not unit_in(match.written))
-    second = position - 1 in found.unread and found.look(position - 1).holds == Holds.UNITS
-    claimed = second or (left and takes(left.column, look.texts[0]))
+    second = position - 1 in found.unread and found.contents(position - 1).holds == Holds.UNITS
+    claimed = second or (left and takes(left.column, contents.texts[0]))
     return any(suits) and not (claimed or unit_in(match.written))

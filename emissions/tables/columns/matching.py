@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -10,10 +11,12 @@ from typing import Any
 import numpy as np
 
 from emissions.errors import Fault
+from emissions.tables.columns.contents import Contents, Holds, contents_of
+from emissions.tables.columns.names import Matcher, terms_of
+from emissions.tables.columns.renaming import options
+from emissions.tables.dates import read_dates, settle_dates
 from emissions.tables.grid import Grid, Measured
-from emissions.tables.headers import Match, Matcher, key, split_header, takes, terms_of, unit_in
-from emissions.tables.looks import Holds, Look, look_of
-from emissions.tables.renaming import options
+from emissions.tables.headers import Match, key, split_header, takes, unit_in
 from emissions.units import compatible
 from emissions.units.tallies import fits, same_unit
 
@@ -22,17 +25,17 @@ from emissions.units.tallies import fits, same_unit
 class Matched:
     """Our columns in a table, the headers of the rest by position, and what to tell the user.
 
-    `joined` has the cells of those that are made of several columns. `settled` are the names of the columns that the
+    `joined` has the cells of those that are made of several columns. `chosen` are the names of the columns that the
     user has chosen, or has said that the table lacks. `exported` says that the table was not written for us.
     """
 
     grid: Grid
     label: str
-    look: Callable[[int], Look]
+    contents: Callable[[int], Contents]
     matches: list[Match] = field(default_factory=list)
     unread: dict[int, str] = field(default_factory=dict)
     joined: dict[int, list[Any]] = field(default_factory=dict)
-    settled: set[str] = field(default_factory=set)
+    chosen: set[str] = field(default_factory=set)
     exported: bool = False
     faults: list[Fault] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
@@ -40,7 +43,7 @@ class Matched:
 
     @property
     def given(self) -> set[str]:
-        return {match.column.name for match in self.matches} | self.settled
+        return {match.column.name for match in self.matches} | self.chosen
 
     def about(self, header: str, message: str, remedy: str | None = None) -> Fault:
         return Fault(message, self.label, self.grid.header_row, header, remedy=remedy)
@@ -65,15 +68,17 @@ class Matched:
 
 def match_columns(grid: Grid, matcher: Matcher, label: str, *, foreign: bool = False) -> Matched:
     """Our columns in a table. A `foreign` one, and one that lacks a required column, may use all the usual names."""
-    found = Matched(grid, label, cache(lambda position: look_of(grid.cells(position))))
+    found = Matched(grid, label, cache(lambda position: contents_of(grid.cells(position))))
     found.unread = {position: text for position, text in enumerate(matcher.translated(grid.header)) if text}
     _as_the_user_says(found, matcher)
     named = list(found.matches)
     own = {position: known for position, text in found.unread.items() if (known := matcher.recognise(text))}
     names = {column.name for column, _ in own.values()}
     for position, (column, unit) in own.items():
-        if column.name not in found.settled and (not column.needs or column.needs in names):
-            found.add(Match(column, position, found.unread[position], unit))
+        match = Match(column, position, found.unread[position], unit)
+        ours = (not column.needs or column.needs in names) and not (column.day_end and _is_amount(match, found))
+        if ours and column.name not in found.chosen:
+            found.add(match)
     lacking = any(column.required and column.name not in found.given for column in matcher.spec.columns)
     found.exported = foreign or lacking or bool(named)
     guessed = _by_usual_names(found, matcher)
@@ -90,6 +95,13 @@ def _clash(first: Match, second: Match) -> bool:
     return len(first.column.units) == 1 or not first.unit or not second.unit or compatible(first.unit, second.unit)
 
 
+def _is_amount(match: Match, found: Matched) -> bool:
+    """Whether a column that is named `due` holds lengths of time or sums of money, and so no deadlines."""
+    contents = found.contents(match.position)
+    bare = not match.unit and all(re.fullmatch(r"[1-9]\d{3}", text) for text in contents.texts)  # as 1200
+    return contents.holds == Holds.NUMBERS and (bare or fits(match.unit or contents.unit or "", "h"))
+
+
 def _as_the_user_says(found: Matched, matcher: Matcher) -> None:
     for renaming in matcher.dismissals:
         for position, _ in terms_of(renaming.theirs, found.grid.header):
@@ -98,17 +110,17 @@ def _as_the_user_says(found: Matched, matcher: Matcher) -> None:
     for renaming, (column, _) in matcher.renamings:
         if not renaming.theirs:
             renaming.used = True
-            found.settled.add(column.name)
+            found.chosen.add(column.name)
             for position, other in matcher.columns_in(found.grid.header).items():
                 if other is column:
                     found.unread.pop(position, None)
     for renaming, (first, *others) in matcher.named(found.grid.header):
         renaming.used = True
         column, terms = first.column, [first, *others]
-        found.settled.add(column.name)
+        found.chosen.add(column.name)
         if first.sign and column.kind == "days":
             terms = [replace(first, sign=0, joined=tuple(other.position for other in others))]
-        elif first.sign and column.dated and len(others) == 1 and found.look(first.position).holds != Holds.TIMES:
+        elif first.sign and column.dated and len(others) == 1 and found.contents(first.position).holds != Holds.TIMES:
             terms = [replace(others[0], sign=0, joined=(first.position,))]
         elif first.sign and column.kind != "quantity":
             remedy = "Only amounts, weekdays, or a date and then its time can be combined."
@@ -136,43 +148,59 @@ def _by_usual_names(found: Matched, matcher: Matcher) -> list[Match]:
     ranked: dict[str, list[tuple[int, int, Match]]] = {}
     for position, text in found.unread.items():
         if (guess := matcher.guess(text)) and guess[1].name not in found.given:
-            match, look = Match(guess[1], position, text, guess[2]), found.look(position)
+            match, contents = Match(guess[1], position, text, guess[2]), found.contents(position)
             newer_time = match.column.added and match.column.kind == "time"
-            duration = fits(match.unit or look.unit or "", "h") and look.holds != Holds.DATES  # Delivery time (h)
-            if not duration if newer_time else found.exported:
-                ranked.setdefault(match.column.name, []).append((_misfit(match, look), guess[0], match))
+            duration = fits(match.unit or contents.unit or "", "h") and contents.holds != Holds.DATES
+            if not duration if newer_time else found.exported:  # Delivery time (h) is no deadline
+                ranked.setdefault(match.column.name, []).append((_misfit(match, contents), guess[0], match))
     taken = []
     for candidates in ranked.values():
         candidates.sort(key=lambda candidate: candidate[:2])
         best, *others = (match for misfit, _, match in candidates if misfit == candidates[0][0])
         found.add(best)
         taken.append(best)
-        for other in others:
-            column = best.column
-            if not (column.binds or column.numeric) or (column.dated and is_date_of(other.written, best.written)):
-                continue
-            del found.unread[other.position]
-            if _same(found.grid, best, other):
-                continue
-            remedy = options(column.name, other.written)
-            if column.required and column.numeric and not column.dated:
-                found.faults.append(
-                    found.about(other.written, f"could be {column.name}, and so could '{best.written}'", remedy)
-                )
-            else:
-                message = f"could be {column.name} too, but '{best.written}' is taken for that"
-                found.warnings.append(found.about(other.written, message, remedy))
+        for other in others if best.column.binds or best.column.numeric else ():
+            _ask_which(found, best, other)
     return taken
 
 
-def _misfit(match: Match, look: Look) -> int:
+def _ask_which(found: Matched, best: Match, other: Match) -> None:
+    """An error for a required amount. Otherwise a warning, since the table is of use with either."""
+    column, holds = best.column, {found.contents(match.position).holds for match in (best, other)}
+    if column.dated and is_date_of(other.written, best.written):
+        return
+    if column.kind == "time" and holds == {Holds.DATES, Holds.TIMES}:  # they are no rivals, but may belong together
+        return
+    del found.unread[other.position]
+    if _same(found.grid, best, other) or (column.kind == "time" and _precedes(found.grid, other, best)):
+        return
+    remedy = options(column.name, other.written)
+    if column.required and column.numeric and not column.dated:
+        message = f"could be {column.name}, and so could '{best.written}'"
+        found.faults.append(found.about(other.written, message, remedy))
+    else:
+        message = f"could be {column.name} too, but '{best.written}' is taken for that"
+        found.warnings.append(found.about(other.written, message, remedy))
+
+
+def _precedes(grid: Grid, first: Match, ready: Match) -> bool:
+    """Whether no date is after the one at which its freight is ready, as no order date is, so that none binds."""
+    cells = [grid.cells(match.position) for match in (first, ready)]
+    if not ready.column.required or not all(isinstance(each, list) for each in cells):
+        return False
+    dates = [found for each in cells if isinstance(each, list) and (found := read_dates(each, ready.unit))]
+    settle_dates(dates)
+    return len(dates) == 2 and not dates[0].errors and not (dates[0].clock > dates[1].clock).any()
+
+
+def _misfit(match: Match, contents: Contents) -> int:
     """How badly a column's cells and unit suit ours, from 0. An amount of fuel comes before a rate."""
     column, worst = match.column, len(match.column.units)
     if not column.numeric:
-        return 2 if look.holds in (Holds.NOTHING, Holds.DATES, Holds.TIMES) else int(bool(match.unit))
-    if look.holds == Holds.NOTHING or (look.holds == Holds.TEXT and not key(match.written).endswith("time")):
+        return 2 if contents.holds in (Holds.NOTHING, Holds.DATES, Holds.TIMES) else int(bool(match.unit))
+    if contents.holds == Holds.NOTHING or (contents.holds == Holds.TEXT and not key(match.written).endswith("time")):
         return worst + 1
-    unit = match.unit or look.unit or ""
+    unit = match.unit or contents.unit or ""
     if column.dated or not column.needs_unit:
         return 0
     return next((at for at, target in enumerate(column.units) if unit and fits(unit, target)), worst)

@@ -55,8 +55,9 @@ def column_names(columns: Mapping[str, str | Sequence[str]] | None) -> Iterator[
             )
 
 
-def options(ours: str | None, theirs: str, *, dismiss: bool = True) -> str:
-    """The sentences that tell how to read a header as a column of ours, and how to dismiss it."""
-    told = [f'To read it, give --column "{ours}={theirs}".'] if ours else []
-    told += [f'To dismiss it, give --column "{IGNORE}={theirs}".'] if dismiss else []
-    return " ".join([*told, "In Python, use emissions.tables.column_names."])
+def options(ours: str | None, theirs: str, *, together: str | None = None) -> str:
+    """Tell how to read a header as a column of ours, maybe `together` with another, and how to dismiss it."""
+    verb = "combine them" if together else "read it"
+    told = [f'To {verb}, give --column "{ours}={together or theirs}".'] if ours else []
+    told.append(f'To dismiss it, give --column "{IGNORE}={theirs}". In Python, use emissions.tables.column_names.')
+    return " ".join(told)

@@ -13,8 +13,9 @@ import numpy as np
 
 from emissions.errors import Fault, InputError, did_you_mean
 from emissions.tables import limits
+from emissions.tables.columns.names import Matcher
 from emissions.tables.grid import Broken, Grid, check_size
-from emissions.tables.headers import Matcher, key
+from emissions.tables.headers import key
 
 Rows = dict[int, list[Any]]
 

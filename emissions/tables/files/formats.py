@@ -5,11 +5,10 @@ from __future__ import annotations
 import datetime
 import operator
 import re
-from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from emissions.tables.grid import Measured
+from emissions.tables.grid import Formatted, Measured
 
 LONGEST_DURATION_DAYS = 1000
 """A cell that shows only hours and minutes is a duration up to this, and beyond it a date with its day hidden."""
@@ -22,16 +21,6 @@ _TOKEN = re.compile(
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)(-?[0-9]+(?:\.[0-9]+)?)\]")
 _TESTS = {"<=": operator.le, ">=": operator.ge, "<>": operator.ne, "<": operator.lt, ">": operator.gt, "=": operator.eq}
 _DECORATION = " \xa0\u202f\u200e\u200f+-−–()"
-
-
-@dataclass(frozen=True)
-class Formatted(Measured):
-    """A number that its format shows with a unit, a currency or other words, as in `shown`."""
-
-    shown: str = field(default="", compare=False)
-
-    def __str__(self) -> str:
-        return self.shown
 
 
 class _Section(NamedTuple):

@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from emissions.tables import limits
-from emissions.tables.books import Book, reading
-from emissions.tables.decoding import read_bytes
+from emissions.tables.files.books import Book, reading
+from emissions.tables.files.decoding import read_bytes
+from emissions.tables.files.ods import CONTENT, OpenDocument
+from emissions.tables.files.xls import OldExcel
+from emissions.tables.files.xlsx import Excel
 from emissions.tables.grid import past_limit
-from emissions.tables.ods import CONTENT, OpenDocument
-from emissions.tables.xls import OldExcel
-from emissions.tables.xlsx import Excel
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")

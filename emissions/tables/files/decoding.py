@@ -10,7 +10,7 @@ from pathlib import Path
 
 from emissions.errors import Fault, InputError, did_you_mean
 from emissions.tables import limits
-from emissions.tables.codepages import choose_code_pages
+from emissions.tables.files.codepages import choose_code_pages
 from emissions.tables.grid import past_limit
 
 _MARKS = [

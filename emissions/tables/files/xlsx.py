@@ -11,8 +11,8 @@ from functools import cached_property
 from typing import Any
 
 from emissions.tables import limits
-from emissions.tables.books import Book, Rows, error_cell, reading, text_cell, uncalculated_cell
-from emissions.tables.formats import number_cell, shows_date, time_cell
+from emissions.tables.files.books import Book, Rows, error_cell, reading, text_cell, uncalculated_cell
+from emissions.tables.files.formats import number_cell, shows_date, time_cell
 from emissions.tables.grid import check_size, past_limit
 
 _STRICT = re.compile(rb"""(=["'])http://purl\.oclc\.org/ooxml/(\w+)/""")

@@ -13,8 +13,8 @@ import pandas as pd
 
 from emissions.errors import Fault, InputError, warn
 from emissions.tables import limits
+from emissions.tables.columns.names import Matcher
 from emissions.tables.grid import Grid, check_size, past_limit
-from emissions.tables.headers import Matcher
 
 DELIMITERS = ",;\t|"
 CHUNK_ROWS = 500

@@ -12,9 +12,9 @@ import zipfile
 from typing import Any
 
 from emissions.tables import limits
-from emissions.tables.books import Book, Rows, error_cell, reading, text_cell, uncalculated_cell
 from emissions.tables.clock import DAY_H, duration_hours
-from emissions.tables.formats import number_cell, time_cell, with_words
+from emissions.tables.files.books import Book, Rows, error_cell, reading, text_cell, uncalculated_cell
+from emissions.tables.files.formats import number_cell, time_cell, with_words
 from emissions.tables.grid import check_size, past_limit
 from emissions.units.numerals import Unreadable, split_number
 

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
-from emissions.tables.books import Book, Rows, error_cell, reading, text_cell, uncalculated_cell
-from emissions.tables.formats import number_cell, shows_date, time_cell
+from emissions.tables.files.books import Book, Rows, error_cell, reading, text_cell, uncalculated_cell
+from emissions.tables.files.formats import number_cell, shows_date, time_cell
 from emissions.tables.grid import check_size
 
 _EPOCHS = (datetime.datetime(1899, 12, 30), datetime.datetime(1904, 1, 1))
