@@ -141,7 +141,7 @@ def test_a_time_is_not_kept_without_its_date(scenario, date):
         scenario(demands=text)
 
 
-@pytest.mark.parametrize("time", ["6-8", "morning", "AM", "6", "0.25", "120"])
+@pytest.mark.parametrize("time", ["6-8", "morning", "AM", "6", "0.25", "120", "1h 30m"])
 def test_a_date_is_not_kept_without_its_time(scenario, time):
     with pytest.raises(InputError, match=r"row 2, column 'Pickup time'.*is not a time of day"):
         scenario(demands=orders("Pickup date,Pickup time", f"2025-03-04,{time}"))
@@ -234,7 +234,7 @@ def test_a_departure_time_is_read_among_our_own_names(scenario):
         ("demands", "Termin", "45721", "due"),
         ("demands", "Transit days", "2", "max_transit"),
         ("demands", "Delivery date (earliest)", "2025-03-05", "due"),
-        ("demands", "Fenster", "8-12", "due"),
+        *(("demands", "Fenster", window, "due") for window in ("8-12", "0800-1200", "8h-12h")),
         ("links", "Departure time (planned)", "Tue 06:00", "depart"),
         ("links", "Abfahrt", "0600", "depart"),
         ("links", "Abfahrt", "06.30", "depart"),

@@ -15,7 +15,7 @@ from emissions.units import compatible
 
 def with_implied_columns(grid: Grid, matcher: Matcher, label: str) -> Grid:
     """The grid with a `unit` from the header of its values and, for a series, a `factor` named after the file."""
-    matched = match_columns(grid, matcher, label, foreign=True)
+    matched = match_columns(grid, matcher, label, exported=True)
     found = {match.column.name: match for match in matched.matches}
     value, header, implied = found.get("value"), grid.header, {}
     if value is None and "start" in found and "unit" not in found:

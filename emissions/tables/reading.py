@@ -96,15 +96,14 @@ def _read(requests: list[_Request], faults: list[Fault] | None, start: Any) -> l
                 return build(grid, origin, matcher, request.label, start, in_use)
         except InputError as error:
             refused = list(error.faults)
-        return Table(empty_table(request.spec, request.label), refused, [], [], [], Reading(request.spec.name))
+        return Table(empty_table(request.spec, request.label), Reading(request.spec.name), refused)
 
     tables = [built(request, stated, {}) for request in requests]
     start = cycle_start(stated, [dates for table in tables for dates in table.dates])
     in_use = {group: unit for table in tables for group, unit in table.groups.items()}
     for at, (table, request) in enumerate(zip(tables, requests, strict=True)):
-        moved = table.dates and repr(table.frame.attrs["start"]) != repr(
-            start
-        )  # equal moments may differ in their zone
+        # A table is read again if the others move its start, or show that a column it ignored may be ours.
+        moved = table.dates and repr(table.frame.attrs["start"]) != repr(start)  # equal moments may differ in zone
         if moved or (table.reading.ignored and any(column.group in in_use for column in request.spec.columns)):
             table = tables[at] = built(request, start, in_use)
         table.frame.attrs["start"] = start

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -58,13 +59,7 @@ class Reading:
 
     def as_dict(self) -> dict[str, Any]:
         """Plain data, as JSON gives it back."""
-        return _listed(asdict(self))
-
-
-def _listed(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {name: _listed(part) for name, part in value.items()}
-    return [_listed(part) for part in value] if isinstance(value, tuple) else value
+        return json.loads(json.dumps(asdict(self)))
 
 
 _OPEN: ContextVar[tuple[list[Reading], ...]] = ContextVar("readings", default=())

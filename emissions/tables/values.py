@@ -1,4 +1,4 @@
-"""Read the cells of the matched columns into values, gathering every fault on the way."""
+"""Read the cells of the matched columns into values, and gather their faults."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ import datetime
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -24,7 +23,7 @@ from emissions.tables.cells.amounts import (
     settle_marks,
     spelling,
 )
-from emissions.tables.cells.texts import read_texts
+from emissions.tables.cells.texts import all_texts, read_texts
 from emissions.tables.cells.times import form_of, hours_in_cycle, place_weekdays, seconds_elapsed
 from emissions.tables.clock import DAY_S
 from emissions.tables.columns.contents import CALENDAR, Holds, names_weekdays
@@ -33,230 +32,217 @@ from emissions.tables.columns.renaming import options
 from emissions.tables.dates import Dates, settle_dates
 from emissions.tables.grid import Measured
 from emissions.tables.headers import Match, key, split_header, takes, words
-from emissions.tables.record import ColumnRead
-from emissions.tables.spec import Column, TableSpec
 from emissions.units import convert
 from emissions.units.numerals import Unreadable
 
-ANY_TEXT = Column("text", "text")
 _CUSTOMARY = re.compile(r"\b(?:lbs?|pounds?|mi|miles?|ft|feet|short.tons?|us.gal\w*)\b", re.IGNORECASE)
 """Units of the countries in which a comma is never a decimal mark."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Values:
-    """One declared column: its values by unit, and which cells held something, good or bad."""
+    """What was read for a match: its values by unit, and which cells held something, good or bad.
 
+    `errors` are by position, and `header_error` is of the whole column. `units` are as written. `form` is how times
+    were written, and `weekdays` are the positions of those that name one.
+    """
+
+    match: Match
     filled: np.ndarray
     values: dict[str, np.ndarray] = field(default_factory=dict)
-    written: str = ""
+    errors: dict[int, Unreadable] = field(default_factory=dict)
+    header_error: Unreadable | None = None
     units: tuple[str, ...] = ()
     form: str = ""
-    errors: dict[int, Unreadable] = field(default_factory=dict)
-    weekdays: tuple[int, ...] = ()
+    weekdays: list[int] = field(default_factory=list)
+    dates: Dates | None = None
+    warnings: list[Fault] = field(default_factory=list)
+    notes: list[Fault] = field(default_factory=list)
 
 
-class ColumnReader:
-    """`read_columns` fills `read`, by the name of each column, and adds to the faults and warnings."""
+def read_columns(
+    found: Matched, start: datetime.datetime | None, in_use: Mapping[str, str]
+) -> tuple[list[Values], datetime.datetime | None]:
+    """The values of each match that is ours, and the start of the cycle.
 
-    def __init__(self, matched: Matched, spec: TableSpec, start: datetime.datetime | None, in_use: Mapping[str, str]):
-        grid = matched.grid
-        self.spec, self.matches, self.label, self.start = spec, matched.matches, matched.label, start
-        self.contents, self.in_use = matched.contents, in_use
-        self.faults, self.notes = [*grid.faults, *matched.faults], matched.notes
-        self.warnings = matched.warnings if matched.matches else []
-        self.grid = replace(grid, cells=lambda at: matched.joined.get(at) or grid.cells(at))
-        self.cells = lru_cache(maxsize=1)(self.grid.cells)
-        self.read: dict[str, Values] = {}
-        self.columns: dict[int, ColumnRead] = {}
-        self.dates: list[Dates] = []
-        self.all_dates: list[Dates] = []
-
-    def report(self, errors: Mapping[int, Unreadable], written: str, position: int | None = None) -> None:
-        for at in sorted(errors)[: limits.MAX_FAULTS_PER_COLUMN]:
-            row, value = int(self.grid.rows[at]), self.shown(position, at)
-            self.faults.append(Fault(errors[at].message, self.label, row, written, value, errors[at].remedy))
-        if (more := len(errors) - limits.MAX_FAULTS_PER_COLUMN) > 0:
-            self.faults.append(Fault(f"has faults in {more:,} more rows", self.label, None, written, unlisted=more))
-
-    def header_fault(self, error: Unreadable, match: Match) -> None:
-        remedy = _or_dismiss(error, match) if match.column.added and not match.named else error.remedy
-        self.faults.append(Fault(error.message, self.label, self.grid.header_row, match.written, remedy=remedy))
-
-    def is_users_own(
-        self, match: Match, filled: np.ndarray, errors: Mapping[int, Unreadable], header: Unreadable | None = None
-    ) -> bool:
-        """Whether this column only shares its name with an added one of ours. If so, a warning says why."""
-        column = match.column
-        if not column.added or match.named or column.group in self.in_use or not (header or errors):
-            return False
-        if self.is_plainly_ours(match, int(np.delete(filled, list(errors)).sum()), len(errors), header):
-            return False
-        at = None if header else min(errors)
-        error = header or errors[min(errors)]
-        row = self.grid.header_row if at is None else int(self.grid.rows[at])
+    A column that proves to be the user's own must have no say in the decimal mark, nor in the start of the cycle, so
+    the rest are read again without it.
+    """
+    columns, implied_start = _read(found, start)
+    own = [read for read in columns if _is_users_own(found, read, in_use)]
+    if not own:
+        return columns, implied_start
+    for read in own:
+        at = None if (header := _header_error(read)) else min(read.errors)
+        error = header or read.errors[min(read.errors)]
         message = f"{error.message}, so the column is taken for one of your own, and is ignored"
-        remedy = _or_dismiss(error, match)
-        self.warnings.append(Fault(message, self.label, row, match.written, self.shown(match.position, at), remedy))
-        return True
+        found.warnings.append(_fault(found, read.match, Unreadable(message, error.remedy), at))
+    return read_columns(replace(found, matches=[read.match for read in columns if read not in own]), start, in_use)
 
-    def shown(self, position: int | None, at: int | None) -> str | None:
-        """A cell as the user wrote it."""
-        if position is None or at is None:
-            return None
-        cells = self.cells(position)
-        return str((cells.value if isinstance(cells, Measured) else cells)[at]).strip()
 
-    def keep(self, match: Match, read: Values, errors: dict[int, Unreadable]) -> None:
-        column, read.written = match.column, match.written
-        earlier = self.read.get(column.name)
-        read.filled[list(errors)] = True
-        for position in (match.position, *match.joined):
-            self.columns[position] = ColumnRead(self.grid.header[position].strip(), match.role, read.units)
+def _read(found: Matched, start: datetime.datetime | None) -> tuple[list[Values], datetime.datetime | None]:
+    """Numbers take two steps, since the columns share their decimal mark, their order of dates and their start."""
+    columns = [_texts(found, match) for match in found.matches if not match.column.numeric]
+    numeric = []
+    for match in (match for match in found.matches if match.column.numeric):
+        try:
+            amounts = read_amounts(found.grid.cells(match.position), match)
+        except Unreadable as error:
+            columns.append(Values(match, np.ones(len(found.grid.rows), dtype=bool), header_error=error))
+            continue
         if match.beside is not None:
-            self.columns[match.beside] = ColumnRead(self.grid.header[match.beside].strip(), f"unit of {column.name}")
-        if earlier and match.sign and list(earlier.values) == list(read.values):
-            errors |= _add_up(earlier, read, match)
-        elif earlier:  # consumption in litres, and again in kWh
-            twice = Unreadable(f"is given in '{earlier.written}' too", "Fill in one of the two.")
-            errors |= dict.fromkeys(np.flatnonzero(earlier.filled & read.filled).tolist(), twice)
-            for unit, values in earlier.values.items():
-                read.values[unit] = np.where(earlier.filled & ~read.filled, values, read.values.get(unit, np.nan))
+            give_units(amounts, all_texts(found.grid, match.beside))
+        numeric.append((match, amounts))
+    times, moments = (
+        [amounts.dates for match, amounts in numeric if amounts.dates and match.column.kind == kind]
+        for kind in ("time", "moment")
+    )
+    settle_dates(times)
+    settle_dates(moments, relative=True)
+    start, elapsed = cycle_start(start, times), iter(seconds_elapsed(moments))
+    marks = set().union(*(amounts.marks for _, amounts in numeric))
+    for match, amounts in numeric:
+        columns.append(read := _numbers(found, match, amounts, marks))
+        if match.column.dated:
+            elapsed_s = next(elapsed) if amounts.dates and match.column.kind == "moment" else None
+            _place_times(found, read, amounts, start, elapsed_s)
+    return columns, start
+
+
+def _texts(found: Matched, match: Match) -> Values:
+    texts, errors = read_texts(found.grid.cells(match.position), match.column, found.grid.saved_as_text)
+    return Values(match, texts != "", {"": texts}, errors, units=(match.unit,) if match.unit else ())
+
+
+def _numbers(found: Matched, match: Match, amounts: Amounts, marks: set[str]) -> Values:
+    customary = any(_CUSTOMARY.search(spelling(unit)) for unit in (match.unit, *amounts.units) if unit)
+    if customary and found.grid.mark and "," not in marks:
+        amounts.marks = {"."}
+    thousands = settle_marks(amounts, marks, found.grid.mark)
+    values, header_error = apply_units(amounts, match)
+    read = Values(match, ~np.isnan(amounts.values), values, amounts.errors, header_error, dates=amounts.dates)
+    if (at := thousands) is not None:
+        message = f"is read as {amounts.values[at]:.0f}, because other columns have '{min(marks)}' as decimal mark"
+        read.warnings.append(_fault(found, match, Unreadable(message), at))
+    for unit, numbers in values.items():
+        read.errors |= check_range(numbers, match.column, unit)
+    written = [amounts.units[0] or match.unit, *amounts.units[1:]]
+    if match.beside is not None:
+        written = [written[at] for at in pd.unique(amounts.unit_at[read.filled])]
+    read.units = tuple(spelling(unit) for unit in written if unit)
+    return read
+
+
+def _place_times(
+    found: Matched, read: Values, amounts: Amounts, start: datetime.datetime | None, elapsed_s: np.ndarray | None
+) -> None:
+    """Give the dates and weekdays of a column their values."""
+    column, dates, unit = read.match.column, amounts.dates, read.match.column.units[0]
+    values = read.values.setdefault(unit, np.full(len(read.filled), np.nan))
+    weekdays = place_weekdays(values, amounts.times, column, start) if column.kind == "time" else {}
+    if column.day_end and (any(weekdays.values()) or (dates and (dates.span[dates.found] == DAY_S).any())):
+        message = "a day with no time is read as the end of that day, 24:00"
+        read.notes.append(Fault(message, found.label, column=read.match.written))
+    if dates and elapsed_s is not None:
+        np.copyto(values, convert(elapsed_s, "s", unit), where=dates.found)
+    elif dates and start:
+        np.copyto(values, convert(hours_in_cycle(dates, column, start), "h", unit), where=dates.found)
+    read.errors |= dates.errors if dates else {}
+    read.filled |= ~np.isnan(values)
+    read.form, read.weekdays = form_of(amounts.times, dates, read.match.unit), list(weekdays)
+
+
+def _header_error(read: Values) -> Unreadable | None:
+    """A unit over a column of text is no fault, but it does suggest that the column is not ours."""
+    measured = read.match.unit and not read.match.column.numeric
+    return Unreadable("has a unit, but text is needed") if measured else read.header_error
+
+
+def _is_users_own(found: Matched, read: Values, in_use: Mapping[str, str]) -> bool:
+    """Whether a column that cannot all be read only shares its name with an added one of ours.
+
+    An amount, a time or days bind the plan, so any sign that they are ours will do. For the rest, most of the cells
+    must be readable.
+    """
+    match, column, header = read.match, read.match.column, _header_error(read)
+    if not column.added or match.named or column.group in in_use or not (header or read.errors):
+        return False
+    contents, readable = found.contents(match.position), np.delete(read.filled, list(read.errors)).sum()
+    if column.kind == "time" and any(found.contents(at).holds in CALENDAR for at in (match.position, *match.joined)):
+        return False
+    if header:  # 45721 is a date under 'Delivery date', but under 'due' it may be a sum of money
+        bare_name = key(split_header(match.written)[0]) == key(column.name)
+        return "ambiguous" not in header.message and ("serial" not in header.message or bare_name)
+    if column.kind == "days":  # the user's own would be a number of days, or a remark
+        named = any(names_weekdays(word) for text in contents.texts for word in words(text) if len(word) > 2)
+        digits = not contents.unit and any(re.fullmatch(r"[\d._-]{4,}|\d{3}", text) for text in contents.texts)
+        counts = all(re.fullmatch(r"\d\d?([-.,]\d+)?", text) for text in contents.texts)
+        return not (readable or named or (not counts and (digits or contents.holds == Holds.WEEKDAYS)))
+    if column.kind in ("time", "quantity"):
+        has_unit = match.unit or match.beside is not None or (contents.unit and takes(column, contents.unit))
+        return not (readable or has_unit)
+    in_doubt = any("ambiguous" in error.message for error in read.errors.values())
+    return readable <= len(read.errors) and not in_doubt
+
+
+def _fault(found: Matched, match: Match, error: Unreadable, at: int | None, cells: Any = None) -> Fault:
+    """The fault of a cell, or of the header. An added column may be the user's own, so it may be dismissed."""
+    remedy = error.remedy
+    if match.column.added and not match.named:
+        remedy = f"{remedy or ''} {options(None, match.written)}".strip()
+    if at is None:
+        return found.about(match.written, error.message, remedy)
+    cells = found.grid.cells(match.position) if cells is None else cells
+    shown = str((cells.value if isinstance(cells, Measured) else cells)[at]).strip()
+    return Fault(error.message, found.label, int(found.grid.rows[at]), match.written, shown, remedy)
+
+
+def report(found: Matched, match: Match, errors: Mapping[int, Unreadable], *, blank: bool = False) -> None:
+    """Add the faults of a column's cells, up to the limit."""
+    cells = found.grid.cells(match.position) if errors else ()
+    for at in sorted(errors)[: limits.MAX_FAULTS_PER_COLUMN]:
+        fault = _fault(found, match, errors[at], at, cells)
+        found.faults.append(replace(fault, value=None) if blank else fault)
+    if (more := len(errors) - limits.MAX_FAULTS_PER_COLUMN) > 0:
+        found.faults.append(Fault(f"has faults in {more:,} more rows", found.label, None, match.written, unlisted=more))
+
+
+def by_name(found: Matched, columns: list[Values]) -> dict[str, Values]:
+    """One Values for each column of ours, where the user's table may have several. Their faults go to `found`."""
+    merged: dict[str, Values] = {}
+    for read in columns:
+        match = read.match
+        read.filled[list(read.errors)] = True
+        if earlier := merged.get(match.column.name):
+            summed = match.sign and list(earlier.values) == list(read.values)
+            read.errors |= _add_up(earlier, read) if summed else _interleave(earlier, read)
+        found.faults += [_fault(found, match, read.header_error, None)] if read.header_error else []
+        found.warnings += read.warnings
+        found.notes += read.notes
+        report(found, match, read.errors)
         if earlier:
-            read.filled |= earlier.filled
-            read.units += earlier.units
-        read.errors = errors | (earlier.errors if earlier else {})
-        self.read[column.name] = read
-        if column.added and not match.named:
-            errors = {at: Unreadable(error.message, _or_dismiss(error, match)) for at, error in errors.items()}
-        self.report(errors, match.written, match.position)
-
-    def amounts(self, match: Match) -> Amounts:
-        amounts = read_amounts(self.cells(match.position), match)
-        if match.beside is not None:
-            give_units(amounts, read_texts(self.grid.cells(match.beside), ANY_TEXT, self.grid.saved_as_text)[0])
-        return amounts
-
-    def read_columns(self) -> None:
-        numeric = []
-        for match in self.matches:
-            if not match.column.numeric:
-                values, errors = read_texts(self.cells(match.position), match.column, self.grid.saved_as_text)
-                measured = Unreadable("has a unit, but text is needed") if match.unit else None
-                if not self.is_users_own(match, values != "", errors, measured):
-                    self.keep(
-                        match, Values(values != "", {"": values}, units=(match.unit,) if match.unit else ()), errors
-                    )
-                continue
-            try:
-                numeric.append((match, self.amounts(match)))
-            except Unreadable as error:
-                everywhere = np.ones(len(self.grid.rows), dtype=bool)
-                if not self.is_users_own(match, everywhere, {}, error):
-                    self.header_fault(error, match)
-                    self.keep(match, Values(everywhere), {})
-        for kind in ("time", "moment"):
-            dated = [amounts.dates for match, amounts in numeric if amounts.dates and match.column.kind == kind]
-            settle_dates(dated, relative=kind == "moment")
-        # A column of the user's own must have no say in the decimal mark, nor in the start of the cycle.
-        numeric = [(match, amounts) for match, amounts in numeric if self.reads_as_ours(match, amounts)]
-        self.dates = [amounts.dates for match, amounts in numeric if amounts.dates and match.column.kind == "time"]
-        self.all_dates = [amounts.dates for _, amounts in numeric if amounts.dates]
-        self.start = cycle_start(self.start, self.dates)
-        elapsed = seconds_elapsed([a.dates for match, a in numeric if a.dates and match.column.kind == "moment"])
-        marks = set().union(*(amounts.marks for _, amounts in numeric))
-        for match, amounts in numeric:
-            seconds = elapsed.pop(0) if amounts.dates and match.column.kind == "moment" else None
-            self.finish_numbers(match, amounts, marks, seconds)
-
-    def reads_as_ours(self, match: Match, amounts: Amounts) -> bool:
-        if not match.column.added:
-            return True
-        results, header = apply_units(amounts, match)
-        errors, filled = dict(amounts.errors), ~np.isnan(amounts.values)
-        if amounts.dates:
-            errors, filled = errors | amounts.dates.errors, filled | amounts.dates.found
-        for unit, values in () if match.unit or match.column.money else results.items():
-            errors |= check_range(values, match.column, unit)
-        return not self.is_users_own(match, filled, errors, header)
-
-    def finish_numbers(self, match: Match, amounts: Amounts, marks: set[str], elapsed_s: np.ndarray | None) -> None:
-        column = match.column
-        customary = any(_CUSTOMARY.search(spelling(unit)) for unit in (match.unit, *amounts.units) if unit)
-        if customary and self.grid.mark and "," not in marks:
-            amounts.marks = {"."}
-        if (at := settle_marks(amounts, marks, self.grid.mark)) is not None:
-            message = f"is read as {amounts.values[at]:.0f}, because other columns have '{min(marks)}' as decimal mark"
-            row = int(self.grid.rows[at])
-            self.warnings.append(Fault(message, self.label, row, match.written, self.shown(match.position, at)))
-        results, error = apply_units(amounts, match)
-        if error:
-            self.header_fault(error, match)
-        for unit, values in results.items():
-            amounts.errors |= check_range(values, column, unit)
-        filled, weekdays = ~np.isnan(amounts.values), list[int]()
-        if column.dated:
-            values = results.setdefault(column.units[0], np.full(len(filled), np.nan))
-            weekdays = self.place_times(values, match, amounts, elapsed_s)
-            filled |= ~np.isnan(values)
-        form = form_of(amounts.times, amounts.dates, match.unit)
-        written = [amounts.units[0] or match.unit, *amounts.units[1:]]
-        if match.beside is not None:
-            written = [written[at] for at in pd.unique(amounts.unit_at[filled])]
-        units = tuple(spelling(unit) for unit in written if unit)
-        read = Values(filled, results, units=units, form=form, weekdays=tuple(self.grid.rows[weekdays].tolist()))
-        self.keep(match, read, amounts.errors)
-
-    def place_times(self, values: np.ndarray, match: Match, amounts: Amounts, elapsed_s: Any) -> list[int]:
-        """Give the dates and weekdays of a column their `values`. Returns the positions of the weekdays."""
-        column, dates = match.column, amounts.dates
-        weekdays = place_weekdays(values, amounts.times, column, self.start) if column.kind == "time" else {}
-        if column.day_end and (any(weekdays.values()) or (dates and (dates.span[dates.found] == DAY_S).any())):
-            message = "a day with no time is read as the end of that day, 24:00"
-            self.notes.append(Fault(message, self.label, column=match.written))
-        if dates and elapsed_s is not None:
-            np.copyto(values, convert(elapsed_s, "s", column.units[0]), where=dates.found)
-        elif dates and self.start:
-            np.copyto(
-                values, convert(hours_in_cycle(dates, column, self.start), "h", column.units[0]), where=dates.found
-            )
-        amounts.errors |= dates.errors if dates else {}
-        return list(weekdays)
-
-    def is_plainly_ours(self, match: Match, readable: int, errors: int, header: Unreadable | None) -> bool:
-        """Whether a column with an added name of ours is meant as that, although not all of it can be read.
-
-        An amount, a time or days bind the plan, so any sign will do. For the rest, most of the cells must be readable.
-        """
-        kind, contents = match.column.kind, self.contents(match.position)
-        if kind == "time" and any(self.contents(at).holds in CALENDAR for at in (match.position, *match.joined)):
-            return True
-        if header:  # 45721 is a date under 'Delivery date', but under 'due' it may be a sum of money
-            bare_name = key(split_header(match.written)[0]) == key(match.column.name)
-            return "ambiguous" in header.message or ("serial" in header.message and not bare_name)
-        if kind == "days":  # the user's own would be a number of days, or a remark
-            named = any(names_weekdays(word) for text in contents.texts for word in words(text) if len(word) > 2)
-            digits = not contents.unit and any(re.fullmatch(r"\d{3,}", text) for text in contents.texts)
-            counts = all(re.fullmatch(r"\d\d?([-.,]\d+)?", text) for text in contents.texts)
-            return bool(readable) or named or digits or (contents.holds == Holds.WEEKDAYS and not counts)
-        if kind in ("time", "quantity"):
-            has_unit = match.unit or match.beside is not None or (contents.unit and takes(match.column, contents.unit))
-            return bool(readable or has_unit)
-        return readable > errors
+            filled, errors = read.filled | earlier.filled, read.errors | earlier.errors
+            read = replace(read, filled=filled, errors=errors, units=read.units + earlier.units)
+        merged[match.column.name] = read
+    return merged
 
 
-def _or_dismiss(error: Unreadable, match: Match) -> str:
-    return f"{error.remedy or ''} {options(None, match.written)}".strip()
+def _interleave(earlier: Values, read: Values) -> dict[int, Unreadable]:
+    """Fill the blanks of `read` from a column of another dimension, as litres stand beside kWh."""
+    for unit, values in earlier.values.items():
+        read.values[unit] = np.where(earlier.filled & ~read.filled, values, read.values.get(unit, np.nan))
+    twice = Unreadable(f"is given in '{earlier.match.written}' too", "Fill in one of the two.")
+    return dict.fromkeys(np.flatnonzero(earlier.filled & read.filled).tolist(), twice)
 
 
-def _add_up(earlier: Values, read: Values, match: Match) -> dict[int, Unreadable]:
+def _add_up(earlier: Values, read: Values) -> dict[int, Unreadable]:
     """Make `read` the sum or the difference of two columns. A blank counts as nothing, but not in a difference."""
     lone = Unreadable("cannot be subtracted: one of the two cells is empty")
-    errors = dict.fromkeys(np.flatnonzero((earlier.filled != read.filled) & (match.sign < 0)).tolist(), lone)
+    errors = dict.fromkeys(np.flatnonzero((earlier.filled != read.filled) & (read.match.sign < 0)).tolist(), lone)
     for unit, values in read.values.items():
         first = earlier.values[unit]
-        total = np.nan_to_num(first) + match.sign * np.nan_to_num(values)
+        total = np.nan_to_num(first) + read.match.sign * np.nan_to_num(values)
         read.values[unit] = np.where(np.isnan(first) & np.isnan(values), np.nan, total)
-        for at, error in check_range(read.values[unit], match.column, unit).items():
-            errors.setdefault(at, Unreadable(f"with '{earlier.written}', gives a figure that {error.message}"))
+        for at, error in check_range(read.values[unit], read.match.column, unit).items():
+            errors.setdefault(at, Unreadable(f"with '{earlier.match.written}', gives a figure that {error.message}"))
     return errors

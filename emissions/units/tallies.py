@@ -23,7 +23,7 @@ _PER = r"(?=\s*(?:$|/)|[\s_]+per[\s_])"
 _COMMON_CURRENCY = re.compile(rf"(?:{'|'.join(_SYMBOLS)}|[$¥]|{_COMMON}){_PER}", re.IGNORECASE)
 _ANY_CODE = re.compile(rf"(?!TEU|FEU|LDM)[A-Z]{{3}}{_PER}")
 _PLACE = re.compile(
-    r"(?<![a-z])(?:(?P<TEU>teus?)|(?P<pallets>(?:euro)?(?:pallets?|palette[ns]|palet[sy]?|palés)|e?pal|plts?)"
+    r"(?<![a-z])(?:(?P<TEU>teus?)|(?P<pallets>(?:euro)?(?:pallets?|palette[ns](?:stellplätze)?|palet[sy]?|palés)|e?pal|plts?)"
     r"|(?P<ldm>ldm|loading[ _]met(?:re|er)s?|lademeter|laadmeters?))(?![a-z])",
     re.IGNORECASE,
 )

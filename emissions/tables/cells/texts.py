@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from emissions.errors import did_you_mean
+from emissions.errors import did_you_mean, printable
 from emissions.tables import limits
 from emissions.tables.cells.times import days_in_english
 from emissions.tables.clock import day_names, weekdays
-from emissions.tables.grid import Broken, Measured, cell_text
+from emissions.tables.grid import Broken, Grid, Measured, cell_text
 from emissions.tables.headers import key
 from emissions.tables.spec import Column
 from emissions.units.numerals import Unreadable
@@ -75,6 +75,14 @@ def read_texts(
         shared = cells if len(distinct) == len(cells) else map(distinct.__getitem__, cells)  # equal names, one object
         return np.fromiter(shared, dtype=object, count=len(cells)), {}
     return _one_by_one(cells, column, saved_as_text)
+
+
+def all_texts(grid: Grid, position: int) -> np.ndarray:
+    """A column as plain text, in which a cell that cannot be read stands as it is shown."""
+    cells = grid.cells(position)
+    texts, errors = read_texts(cells, Column("", "text"), grid.saved_as_text)
+    texts[list(errors)] = [printable(cells[at]) for at in errors if not isinstance(cells, Measured)]
+    return texts
 
 
 def _need_nothing(texts: list[Any]) -> bool:

@@ -107,14 +107,14 @@ def _hours_text(hours: float) -> str:
 
 
 def _clock_text(time: Any) -> str:
-    """A time of day as it may stand after a date."""
+    """A time of day as it may stand after a date. 1h30 is one, but 1h 30m is how long something takes."""
     if isinstance(time, Measured) and time.unit == "h":
         return _hours_text(time.value)
     text = cell_text(time)
     if window := _WINDOW.fullmatch(text):  # without the spaces, it could be an offset from UTC
         return f"{window[1]} - {window[2]}"
     with suppress(Unreadable):
-        hours = None if ":" in text else clock_hours(text, weekday=True, in_hours=True)
+        hours = None if re.search(":|[0-9] ?m", text) else clock_hours(text, weekday=True, in_hours=True)
         if hours is not None and split_day(text)[0] is None:
             return _hours_text(hours)
     return text

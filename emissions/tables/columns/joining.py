@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from emissions.errors import Fault
-from emissions.tables.cells.texts import read_texts
+from emissions.tables.cells.texts import all_texts, read_texts
 from emissions.tables.cells.times import on_dates
 from emissions.tables.clock import day_names
 from emissions.tables.columns.contents import Holds, days_named
@@ -26,7 +26,7 @@ def join_columns(found: Matched) -> Matched:
     """`found`, with the columns that complete its matches no longer among the unread ones."""
     for at, match in enumerate(found.matches):
         if match.column.kind == "days" and match.joined:
-            found.joined[match.position] = _days(found, match)
+            _replace_cells(found, match, _days(found, match))
         elif match.column.dated:
             found.matches[at] = _with_dates(found, match)
     for date in dict.fromkeys(position for match in found.matches for position in match.joined):
@@ -34,6 +34,11 @@ def join_columns(found: Matched) -> Matched:
             found.notes.append(Fault(f"read '{header}' as the date of the times", found.label))
     _join_units(found)
     return found
+
+
+def _replace_cells(found: Matched, match: Match, cells: list[Any]) -> None:
+    others = found.grid.cells
+    found.grid = replace(found.grid, cells=lambda at: cells if at == match.position else others(at))
 
 
 def _with_dates(found: Matched, match: Match) -> Match:
@@ -51,9 +56,9 @@ def _with_dates(found: Matched, match: Match) -> Match:
         if cells is not None:
             if own and match.column.kind == "time":
                 untimed = Broken("", f"is empty, though '{header}' is not", "Give the time too.")
-                dated = read_texts(days, Column(header, "text"), False)[0]
+                dated = all_texts(found.grid, date)
                 cells = [cell or (untimed if day else "") for cell, day in zip(cells, dated, strict=True)]
-            found.joined[match.position] = cells
+            _replace_cells(found, match, cells)
             return replace(match, joined=(date,))
         if match.joined:
             found.faults.append(found.about(match.written, f"holds no times of day to put after '{header}'"))

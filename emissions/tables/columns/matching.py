@@ -6,7 +6,6 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any
 
 import numpy as np
 
@@ -25,8 +24,8 @@ from emissions.units.tallies import fits, same_unit
 class Matched:
     """Our columns in a table, the headers of the rest by position, and what to tell the user.
 
-    `joined` has the cells of those that are made of several columns. `chosen` are the names of the columns that the
-    user has chosen, or has said that the table lacks. `exported` says that the table was not written for us.
+    `chosen` are the names of the columns that the user has named, or has said that the table lacks. `exported` says
+    that the table was not written for us, so that the usual names count.
     """
 
     grid: Grid
@@ -34,7 +33,6 @@ class Matched:
     contents: Callable[[int], Contents]
     matches: list[Match] = field(default_factory=list)
     unread: dict[int, str] = field(default_factory=dict)
-    joined: dict[int, list[Any]] = field(default_factory=dict)
     chosen: set[str] = field(default_factory=set)
     exported: bool = False
     faults: list[Fault] = field(default_factory=list)
@@ -66,8 +64,8 @@ class Matched:
             self.unread.pop(position, None)
 
 
-def match_columns(grid: Grid, matcher: Matcher, label: str, *, foreign: bool = False) -> Matched:
-    """Our columns in a table. A `foreign` one, and one that lacks a required column, may use all the usual names."""
+def match_columns(grid: Grid, matcher: Matcher, label: str, *, exported: bool = False) -> Matched:
+    """Our columns in a table. An `exported` one, and one that lacks a required column, may use all the usual names."""
     found = Matched(grid, label, cache(lambda position: contents_of(grid.cells(position))))
     found.unread = {position: text for position, text in enumerate(matcher.translated(grid.header)) if text}
     _as_the_user_says(found, matcher)
@@ -80,9 +78,9 @@ def match_columns(grid: Grid, matcher: Matcher, label: str, *, foreign: bool = F
         if ours and column.name not in found.chosen:
             found.add(match)
     lacking = any(column.required and column.name not in found.given for column in matcher.spec.columns)
-    found.exported = foreign or lacking or bool(named)
+    found.exported = exported or lacking or bool(named)
     guessed = _by_usual_names(found, matcher)
-    found.exported = foreign or (found.exported and bool(named or guessed))
+    found.exported = exported or (found.exported and bool(named or guessed))
     if taken := named + guessed:
         found.notes.append(Fault("read " + ", ".join(f"'{m.written}' as {m.role}" for m in taken), label))
     return found
