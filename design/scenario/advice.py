@@ -19,7 +19,7 @@ from design.scenario.rows import Tables, fault, headers_of, rows, warn_once
 from design.scenario.settings import Settings
 from emissions.errors import MOST_FAULTS_SHOWN, Fault
 from emissions.plausibility import check
-from emissions.tables.times import DATES, LOCAL_DATES
+from emissions.tables.calendar import DATES, LOCAL_DATES
 
 MOST_FLEETS_SEARCHED = 200
 """The search for chains of transfers is cubic in the fleets that meet at one terminal."""

@@ -36,7 +36,7 @@ def check_plausibility(links: Rows, fleets: list[Fleet], moves: Moves, used: Con
         figures = {name: values[rows] if np.ndim(values) else values for name, values in figures.items()}
         for rule, found, fault in failures(subject, **figures):
             message = f"the {rule.column} {fault.message}" if rule.column else fault.message
-            links.caution(rows[found], f"{message}. {fault.remedy}")
+            links.flag(rows[found], f"{message}. {fault.remedy}")
 
     def by_fleet(values: list[Any]) -> np.ndarray:
         return np.array(values)[moves.fleet]

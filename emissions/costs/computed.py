@@ -129,7 +129,7 @@ def unfilled_links(
         left[row] = _text({key: value for key, value in found[row].items() if finished[row] or key not in FILLED})
     for cost in COSTS:
         typed, ours_was = rows.values(cost), _numbers(found, cost)
-        rows.caution(
+        rows.flag(
             ~kept & ~ours[cost] & ((typed == ours_was.round()) | (typed == ours_was.round(1))),
             f"{cost} is the computed one, rounded, and is kept as your own. Blank it to have it computed.",
         )
@@ -187,7 +187,7 @@ def _read(table: Rows) -> list[Mark]:
         return []
     texts = table.series(MARK).tolist()
     parsed = {text: _parse(text or "{}") for text in set(texts)}
-    table.caution(
+    table.flag(
         np.array([parsed[text] is None for text in texts]),
         f"the column '{MARK}' does not hold what greenfreight writes there, and is ignored",
     )

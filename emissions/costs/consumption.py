@@ -135,16 +135,16 @@ def consumption(
     remedy = f"Give it, or a detour factor to estimate it from coordinates, {OR_GIVE_COSTS}."
     links.refuse_blank(no_distance, "distance", "but the costs are computed from it", remedy)
     method[no_distance] = Method.NONE
-    links.caution(
+    links.flag(
         (method >= Method.STEADY) & (moves.distance_km == 0) & (moves.duration_h > 0),
         "the distance is zero though the link takes time, so it costs nothing. Give its distance, or both its costs.",
     )
     check_steady(links, moves, np.isin(method, (Method.STEADY, Method.ROAD, Method.SHIP)))
-    links.caution(
+    links.flag(
         (method >= Method.ROAD) & (moves.climb_m != 0),
         "climb does not change costs that come from a published curve; a road: preset takes a terrain",
     )
-    links.caution(
+    links.flag(
         (method >= Method.TRACE) & (method != Method.ROAD) & (moves.terrain > 0),
         "terrain changes only the costs of a road: preset",
     )
@@ -170,7 +170,7 @@ def _by_intensity(links: Rows, fleet: Fleet, moves: Moves, rows: np.ndarray) -> 
     published = fleet.intensity
     if published and published.highest_payload_t:
         message = f"the payload is outside the range of {published.name}, up to {published.highest_payload_t:g} t"
-        links.caution(rows[moves.payload_t[rows] > published.highest_payload_t], message)
+        links.flag(rows[moves.payload_t[rows] > published.highest_payload_t], message)
     if published and published.full_kwh_per_km and published.empty_kwh_per_km:
         return by_distance(published.empty_kwh_per_km, published.full_kwh_per_km, fleet, moves, rows)
     if published and published.kwh_per_tkm:
@@ -195,7 +195,7 @@ def _by_physics(links: Rows, fleet: Fleet, moves: Moves, rows: np.ndarray) -> tu
         load = kwh[1] - empty
     # Without regeneration the brakes have already made the negative figure zero.
     coasting = steady & (moves.climb_m[rows] < 0) & (load <= 0)
-    links.caution(
+    links.flag(
         rows[(kwh[0] < 0) | (load < 0) | coasting],
         "going downhill or regenerating makes a computed cost negative; it is raised to zero",
     )
@@ -239,7 +239,7 @@ def _check_drive(fleet_rows: Rows, fleet: Fleet, factors: list[Factor]) -> None:
         if drive == "fuel" and "" in used:
             message = f"{fleet.preset.name} burns fuel, so '{used['']}' is taken to be a fuel"
             otherwise = "use physics with an efficiency" if published else "give an efficiency"
-            fleet_rows.caution(here, f"{message}. If it is, give it a heating_value; if not, {otherwise}.")
+            fleet_rows.flag(here, f"{message}. If it is, give it a heating_value; if not, {otherwise}.")
         if other:
             remedy = "Give the fleet the efficiency of its own drive" + (
                 ", and a preset with physics such as truck-40t." if published else "."
@@ -247,8 +247,8 @@ def _check_drive(fleet_rows: Rows, fleet: Fleet, factors: list[Factor]) -> None:
             fleet_rows.refuse(here, "preset", f"runs on {drive}, not on '{other}'", remedy, fleet.preset.name)
     elif fleet.vehicle and "fuel" in used and (fleet.vehicle.efficiency or 0) > BEST_ENGINE:
         message = f"an efficiency of {fleet.vehicle.efficiency:g} is too high for an engine that burns '{used['fuel']}'"
-        fleet_rows.caution(here, message)
+        fleet_rows.flag(here, message)
     unused = [name for name in fleet.stated if not (name == "empty_mass" and curve_method(fleet) == Method.RAIL)]
     if unused and (published or fleet.design_point):
         kind = "intensity" if fleet.intensity else "curve"
-        fleet_rows.caution(here, f"a published {kind} does not use {', '.join(unused)}")
+        fleet_rows.flag(here, f"a published {kind} does not use {', '.join(unused)}")

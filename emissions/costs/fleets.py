@@ -113,7 +113,7 @@ def read_fleets(rows: Rows, factors: Factors) -> list[Fleet]:
 
 def _design_points(rows: Rows) -> list[DesignPoint | None]:
     speeds, burns = rows.values("design_speed") * KMH_PER_KNOT, rows.values("design_consumption")
-    rows.caution(
+    rows.flag(
         np.isnan(speeds) != np.isnan(burns),
         "only one of design_speed and design_consumption is given, so it is ignored",
     )

@@ -114,8 +114,8 @@ def read_moves(
             continue
         km, hours = trace.distance_m / 1000, trace.duration_s / 3600
         other_length = np.abs(distance[rows] - km) > TRACE_TOLERANCE * km
-        links.caution(rows[other_length], f"the distance is not the trace's {km:.4g} km; the costs are the trace's")
-        links.caution(rows[duration[rows] < hours / (1 + TRACE_TOLERANCE)], f"the trace takes longer, {hours:.3g} h")
+        links.flag(rows[other_length], f"the distance is not the trace's {km:.4g} km; the costs are the trace's")
+        links.flag(rows[duration[rows] < hours / (1 + TRACE_TOLERANCE)], f"the trace takes longer, {hours:.3g} h")
         distance[rows] = np.where(np.isnan(distance[rows]), km, distance[rows])
         running[rows] = hours
 
@@ -131,7 +131,7 @@ def read_moves(
     links.refuse(gradient, "slope", "is a remark from `fit`, not a gradient", "Give the height gained as climb [m].")
     climb = np.nan_to_num(links.values("climb"))
     unused = (method == Method.TRACE) & ((climb != 0) | ~np.isnan(speed))
-    links.caution(unused, "climb and speed do not change the costs of a row with a trace")
+    links.flag(unused, "climb and speed do not change the costs of a row with a trace")
     trace_codes = np.where(named, trace_codes, -1)
     return Moves(method, fleet, payload, distance, duration, running, climb, trace_codes, traces, terrain, estimates)
 
@@ -153,7 +153,7 @@ def check_steady(links: Rows, moves: Moves, rows: np.ndarray) -> None:
 
 def _has_both(links: Rows, what: str, columns: list[np.ndarray]) -> np.ndarray:
     empty, load = (~np.isnan(column) for column in columns)
-    links.caution(
+    links.flag(
         links.sound & (empty != load),
         f"only one of empty_{what} and load_{what} is given, so it is ignored. "
         "To keep it, give the other too, even if that is 0.",

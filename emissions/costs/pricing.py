@@ -155,13 +155,13 @@ def _convert(
             free_when_empty[fleet.position] = True
         else:
             costs[:, rows] = by_distance(rates[EMPTY_KM], rates[FULL_KM], fleet, moves, rows)
-    fleet_rows.caution(
+    fleet_rows.flag(
         free_when_empty & ~np.array([fleet.hired for fleet in fleets], dtype=bool),
         "a figure per tonne-km is an average that includes empty running, so an empty vehicle costs nothing here. "
         "That suits space bought from others: mark the fleet as hired, or give its links their own costs.",
     )
     unused = (moves.method == Method.INTENSITY) & ((moves.climb_m != 0) | ~np.isnan(links.values("speed")))
-    links.caution(unused, "climb and speed do not change costs that come from a published intensity")
+    links.flag(unused, "climb and speed do not change costs that come from a published intensity")
 
 
 def _check_fitted(links: Rows, moves: Moves, used: Consumption, costs: np.ndarray) -> np.ndarray:
@@ -174,7 +174,7 @@ def _check_fitted(links: Rows, moves: Moves, used: Consumption, costs: np.ndarra
             expected = np.stack([used.empty[rows], used.load[rows]]) * rate
             stale[rows] = ~np.isclose(costs[:, rows].sum(axis=0), expected.sum(axis=0), rtol=0.01)
             fitted[rows] = np.isclose(costs[:, rows], expected, rtol=1e-4).all(axis=0)
-    links.caution(
+    links.flag(
         stale,
         "the given costs are kept, though they are not the consumption times the factor now in use. "
         "Delete empty_cost and load_cost to have them computed.",
@@ -242,7 +242,7 @@ def _distance_basis(links: Rows, moves: Moves) -> np.ndarray:
     codes, texts = links.coded("distance_basis")
     basis, estimated = np.array(texts, dtype=object)[codes], is_estimate(texts)[codes]
     basis[list(moves.estimates)], estimated[list(moves.estimates)] = list(moves.estimates.values()), True
-    links.caution(estimated, "the distance is an estimate from coordinates, and so is all that is computed from it")
+    links.flag(estimated, "the distance is an estimate from coordinates, and so is all that is computed from it")
     return basis
 
 

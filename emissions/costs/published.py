@@ -28,23 +28,23 @@ def by_road(links: Rows, fleet: Fleet, moves: Moves, rows: np.ndarray) -> np.nda
     for code, within in groups(moves.terrain[rows], speed > 0):
         per_km[:, within] = curves.lorry_kwh_per_km(name, TERRAINS[code], speed[within])
         low, high = curves.lorry_speeds(name, TERRAINS[code])
-        links.caution(
+        links.flag(
             rows[within[_outside(speed[within], low, high)]],
             f"the average speed is outside the range of {name} on {TERRAINS[code]} roads, {low:g} to {high:g} km/h; "
             "a curve is read at the nearest speed that it covers",
         )
     payload, gross_t = moves.payload_t[rows], curves.highest_gross_t(name)
-    links.caution(
+    links.flag(
         rows[payload >= gross_t],
         f"the payload is outside the range of {name}, which weighs at most {gross_t:g} t with its load. "
         "Choose a larger size, or check the payload's unit.",
     )
-    links.caution(
+    links.flag(
         rows[payload > fleet.payload_t],
         f"the link's payload is outside the range of {name}, which is full at the fleet's {fleet.payload_t:g} t; "
         "the rise with the load is extrapolated",
     )
-    links.caution(
+    links.flag(
         _speed_choices(links, rows),
         f"these speeds are a choice, but {name} takes a lower average speed to mean traffic and stops, so it makes "
         f"the slower row dirtier. A planned slower speed is not congestion. {SUITED}",
@@ -58,12 +58,12 @@ def by_rail(links: Rows, fleet: Fleet, moves: Moves, rows: np.ndarray) -> np.nda
     name, curve = fleet.curve.name, curves.train_curve(fleet.curve.name)
     gross_t = fleet.empty_mass_t + np.outer([0, 1], moves.payload_t[rows])
     empty, full = curves.train_kwh_per_km(curve, gross_t) * moves.distance_km[rows]
-    links.caution(
+    links.flag(
         rows[gross_t[0] < curve.lowest_gross_mass],
         f"the empty train of {fleet.empty_mass_t:g} t is outside the range of {name}, which starts at "
         f"{curve.lowest_gross_mass:g} t gross; the curve is extrapolated",
     )
-    links.caution(
+    links.flag(
         _speed_choices(links, rows), f"these speeds are a choice, but {name} costs the same at any speed. {SUITED}"
     )
     return np.stack([empty, full - empty])
@@ -75,7 +75,7 @@ def by_sea(links: Rows, fleet: Fleet, moves: Moves, rows: np.ndarray) -> np.ndar
     design_kmh, design_t_per_day = fleet.design_point
     speed = moves.speed_kmh(rows)
     low, high = (share * design_kmh for share in curves.SHIP_SPEEDS)
-    links.caution(
+    links.flag(
         rows[(speed > 0) & _outside(speed, low, high)],
         f"the speed is outside the range of the cube law for fleet '{fleet.name}', {low / KMH_PER_KNOT:.3g} to "
         f"{high / KMH_PER_KNOT:.3g} kn; it is extrapolated, and understates the fuel of a very slow ship",

@@ -116,7 +116,7 @@ class Rows:
             elif fault not in self.faults:
                 self.faults.append(fault)
 
-    def caution(self, where: np.ndarray, message: str) -> None:
+    def flag(self, where: np.ndarray, message: str) -> None:
         """One warning for all the rows of `where`, a mask or positions."""
         numbers = pd.unique(self.numbers[where])
         if len(numbers):

@@ -26,7 +26,7 @@ def as_windows(
     stated = Rows(links, faults)
     depart = stated.values("depart")
     both = ~np.isnan(depart) & links[list(WINDOW)].notna().any(axis="columns").to_numpy()
-    stated.caution(both, "depart is ignored, as the row has depart_from or depart_until. Give one or the other.")
+    stated.flag(both, "depart is ignored, as the row has depart_from or depart_until. Give one or the other.")
     weekly = links.attrs.get("forms", {}).get("depart") == WEEKDAYS and horizon_h % WEEK_H == 0
     latest = horizon_h + DAY_H * weekly  # Sun 25:10 is in the next cycle
     beyond = ~both & (depart > latest + SLACK_H) & (links["days"] == "").to_numpy()
@@ -37,13 +37,13 @@ def as_windows(
     links = repeat_on_days(links, horizon_h, faults, moments=[DEPART], window=WINDOW, start=start)
     repeated, depart = Rows(links, faults), links[DEPART].to_numpy()
     periods = np.ceil(depart / period_h - SLACK_H)
-    repeated.caution(
+    repeated.flag(
         periods * period_h > depart + SLACK_H,
         f"depart is put off to the start of the next period of {period_h:g} h, so freight that is ready in between "
         "seems to catch it. A shorter period would follow it better.",
     )
-    for caution in stated.warnings + repeated.warnings:
-        warn(caution)
+    for finding in stated.warnings + repeated.warnings:
+        warn(finding)
     periods %= round(horizon_h / period_h)
     windows = {
         header: np.where(np.isnan(depart), links[header], np.round((periods + ahead) * period_h, 10))

@@ -25,7 +25,7 @@ def warn_of_traffic(links: Rows, fleets: list[Fleet], moves: Moves, used: Consum
     averaged = (moves.method == Method.STEADY) & by_speed & np.isnan(links.values("speed")) & (moves.distance_km > 0)
     firsts = [(fleets[position], rows[0]) for position, rows in groups(moves.fleet, averaged)]
     compared = "".join(_comparison(links, fleet, moves, used, costs, row) for fleet, row in firsts[:MOST_COMPARED])
-    links.caution(
+    links.flag(
         averaged,
         "physics at constant speed takes distance / duration for steady cruising, so it leaves out traffic, stops "
         f"and hills.{compared} Use a road: or rail: preset or a trace, or give a `speed` that the vehicle does hold.",

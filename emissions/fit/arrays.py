@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from emissions.fit.frames import amounts
-from emissions.tables.times import DATES, LOCAL_DATES
+from emissions.tables.calendar import DATES, LOCAL_DATES
 
 _TIME = re.compile(r"\d:\d\d")
 _DAY = re.compile(

@@ -15,10 +15,10 @@ from emissions.fit.columns import RATES, TRIPS
 from emissions.fit.frames import KEY, amounts, folded
 from emissions.fit.repeats import counted_twice
 from emissions.tables import Column, TableSpec, column_names, read_table, readings
+from emissions.tables.calendar import CLOCK, SHORT_CLOCK
+from emissions.tables.cells.texts import read_texts
 from emissions.tables.grid import Grid
 from emissions.tables.record import record_left_out
-from emissions.tables.texts import read_texts
-from emissions.tables.times import CLOCK, SHORT_CLOCK
 
 ODOMETER_TOLERANCE = 0.1
 DISTANCE, DURATION = "distance [km]", "duration [h]"

@@ -6,9 +6,9 @@ import numpy as np
 
 from emissions.errors import Fault, InputError, note, other_rows, warn
 from emissions.plausibility import HARSHEST_ACCELERATION
+from emissions.tables.calendar import CLOCK, LOCAL_DATES, SHORT_CLOCK
 from emissions.tables.clock import TWO_MEANINGS
 from emissions.tables.record import record_left_out
-from emissions.tables.times import CLOCK, LOCAL_DATES, SHORT_CLOCK
 from emissions.traces.holes import FEWEST_LOGGED_STEPS
 
 DAY_S, HOUR_S = 86_400, 3600

@@ -14,8 +14,8 @@ from emissions.arguments import Arguments
 from emissions.errors import Fault, InputError, note, other_rows, warn
 from emissions.plausibility import HARSHEST_ACCELERATION, RANGES, check
 from emissions.tables import Column, TableSpec, column_names, read_table, usual
+from emissions.tables.calendar import DATES, LOCAL_DATES
 from emissions.tables.record import record_left_out
-from emissions.tables.times import DATES, LOCAL_DATES
 from emissions.traces import gps
 from emissions.traces.clock import elapsed, without_repeats
 from emissions.traces.holes import CLOSED_S, FEWEST_LOGGED_STEPS, closed, describe, find_holes
