@@ -16,8 +16,7 @@ if TYPE_CHECKING:
     from design.scenario import Scenario, load
     from design.search.errors import SolverError
     from design.search.export import export_mps
-    from design.search.given import route
-    from design.search.solve import solve
+    from design.search.solve import route, solve
     from design.studies.result import Tradeoff
     from design.studies.sweeping import sweep
     from design.studies.tradeoff import tradeoff
@@ -49,8 +48,7 @@ _HOMES = {
     "scenario": ("Scenario", "load"),
     "search.errors": ("SolverError",),
     "search.export": ("export_mps",),
-    "search.given": ("route",),
-    "search.solve": ("solve",),
+    "search.solve": ("route", "solve"),
     "studies.tradeoff": ("tradeoff",),
     "studies.result": ("Tradeoff",),
     "studies.sweeping": ("sweep",),

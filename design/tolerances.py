@@ -20,3 +20,6 @@ CHECKER = 1e-6
 
 BOUND = 1e-5
 """A bound that passes a plan's value by more than this share is false. It comes from many rows, each a little off."""
+
+WORTHWHILE = 1e-4
+"""A plan that is better by less than this share does not count against stalling. It is the default gap."""

@@ -1,11 +1,14 @@
 """Fixtures for the whole suite."""
 
+import functools
 import os
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+from design.parameters import Parameters
 
 REFERENCE = Path(__file__).resolve().parents[2] / "shared"
 
@@ -28,12 +31,20 @@ def _warm_solvers():
     Pool.close(pool)
 
 
+@pytest.fixture
+def parameters(monkeypatch):
+    """Change the search's own parameters for every solve: parameters(patience=1, sizes=Sizes(small=0))."""
+    from design.search import request
+
+    return lambda **changes: monkeypatch.setattr(request, "Parameters", functools.partial(Parameters, **changes))
+
+
 @pytest.fixture(scope="session")
 def _compiled_kernels():
     """So that a short time limit is not spent on compiling the path search."""
     import design
 
-    design.solve(design.load(Path(__file__).with_name("scenarios") / "express" / "10_30"), gap=0.2, tiebreak=False)
+    design.solve(design.load(Path(__file__).with_name("scenarios") / "express" / "10_30"), effort=0.5, tiebreak=False)
 
 
 @pytest.fixture(scope="session")

@@ -9,7 +9,7 @@ import highspy
 import pytest
 
 import design
-from design.search import state
+from design.parameters import Sizes
 from emissions import InputError
 from tests.support_design import DEMAND_HEADER, LINK_HEADER, scenario, table
 
@@ -118,8 +118,8 @@ def test_routing_on_given_departures():
     assert "5 t of the 45 t of demand d" in full.notes[0]
 
 
-def test_a_model_too_large_is_not_built_and_is_not_called_infeasible(tiny, monkeypatch):
-    monkeypatch.setattr(state, "MOST_VARIABLES", 150)
+def test_a_model_too_large_is_not_built_and_is_not_called_infeasible(tiny, parameters):
+    parameters(sizes=Sizes(largest=150))
     plan = design.solve(tiny, method="paper")
     assert plan.status == "no_solution"
     assert "was not built" in plan.notes[0]

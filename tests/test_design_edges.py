@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import design
-from design.search import ties
 from design.solver import highs, others
+from design.solver.child import Recorder
 from design.solver.milp import standard_form
 from design.solver.task import Controls
 from tests.support_design import known
@@ -76,7 +76,7 @@ def test_an_infeasible_verdict_whose_second_opinion_runs_out_of_time_is_not_prov
         setOptionValue=options.__setitem__,
         getModelStatus=lambda: SimpleNamespace(name=next(verdicts)),
     )
-    assert highs._run(solver, Controls(0.0, proof=True), dict) == "unfinished"
+    assert highs._run(solver, Controls(0.0, proof=True), Recorder()) == "unfinished"
     assert options == {"presolve": "off"}  # the time limit stays, because HiGHS's clock runs on
 
 
@@ -84,17 +84,17 @@ def test_an_infeasible_verdict_whose_second_opinion_runs_out_of_time_is_not_prov
 @pytest.mark.parametrize("solver", ["SCIPY", "SCIP"])
 def test_another_solver_gives_its_own_bound_and_not_the_gap_that_it_was_allowed(solver):
     amount = cp.Variable(integer=True, bounds=[0, 9])
-    answer = {}
+    parent = Recorder()
     arrays = standard_form(cp.Problem(cp.Minimize(amount + 10), [amount >= 1.5]))[0].arrays()
-    others.perform(SimpleNamespace(report=answer.update), arrays, Controls(np.inf, gap=0.5), 60.0, solver)
-    assert 11.5 <= answer["bound"] <= 12
+    others.perform(parent, arrays, Controls(np.inf, gap=0.5), 60.0, solver)
+    assert 11.5 <= parent.fields["bound"] <= 12
 
 
-def test_a_tie_break_that_has_stalled_says_so_unless_it_was_given_a_time_limit(monkeypatch):
-    monkeypatch.setattr(ties, "PATIENCE_SECONDS", 0.05)
+def test_a_tie_break_that_has_stalled_says_so_unless_it_was_given_a_time_limit(parameters):
+    parameters(patience=0.05)
     corridor = design.load("example:corridor-5_1")
     stalled = design.solve(corridor)
     assert stalled.status == "optimal"
     assert "not proved: it had stalled" in stalled.outcome.tiebreak
     assert stalled.outcome.stages.endswith("stalled")
-    assert design.solve(corridor, time_limit=60).outcome.tiebreak == "least time value, proved"
+    assert design.solve(corridor, effort=60).outcome.tiebreak == "least time value, proved"

@@ -2,11 +2,11 @@
 
 import functools
 
-import numpy as np
 import pytest
 
 import design
-from design.search import context, frequencies, methods, path_search, timespace
+from design.parameters import PathSearch, Sizes
+from design.search import methods
 from design.search.stages import Stage
 from tests.support_design import random_scenario
 
@@ -59,41 +59,58 @@ def test_auto_and_paper_agree(seed):
         assert design.check(scenario, plan.departures, plan.itineraries).ok
 
 
-@pytest.fixture
-def _as_if_large(monkeypatch):
-    """With the size thresholds at zero, small networks take the paths of large ones."""
-    for module, name in [(frequencies, "SMALL"), (frequencies, "MOST_ARCS_ALL_FORCED"), (context, "SMALL")]:
-        monkeypatch.setattr(module, name, 0)
-    monkeypatch.setattr(timespace, "SMALL", 0)
-    monkeypatch.setattr(path_search, "CLOSE", np.inf)  # one round is enough
+MIDDLING, LARGE = Sizes(small=0, small_untimed=0), Sizes(small=0, small_untimed=0, large=0)
+"""With these, small networks take the paths of larger ones."""
+
+# For each stage: an aim and the sizes at which it applies, and the stages that it needs before it.
+ALONE = {
+    "frequencies": ("co2", LARGE, ()),
+    "ranked frequencies": ("hurried", Sizes(small=0), ()),
+    "prices for the cap": ("hurried", MIDDLING, ()),
+    "path search": (None, LARGE, ()),
+    "timetable model": ("co2", MIDDLING, ()),
+    "retiming": ("time", LARGE, ("frequencies",)),
+    "truncated horizon": ("time", Sizes(small=0, large=0), ()),
+    "time-space model": (None, MIDDLING, ()),
+}
+FREIGHT_CAN_WAIT = [102, 108, 114, 120, 126, 132]
+"""Seeds with no ban, deadline or whole shipment."""
 
 
-@pytest.mark.usefixtures("_as_if_large", "_compiled_kernels")
-@pytest.mark.parametrize("seed", range(100, 124))
-def test_each_stage_alone_brackets_the_optimum(seed, monkeypatch):
-    aim = list(AIMS)[seed % len(AIMS)]
-    scenario, options, best = proved(seed, aim)
-    stages = methods.AUTO
-    for stage in stages[1:]:
-        always = stage.name in ("frequencies", "path search", "time-space model")
-        always |= stage.name in ("ranked frequencies", "a plan within the cap") and "max_time_value" in options
-        forced = Stage(stage.name, stage.run) if always else stage
-        monkeypatch.setattr(methods, "AUTO", (stages[0], forced))
-        plan = design.solve(scenario, **options, time_limit=4)
+def test_every_stage_is_tried_alone():
+    assert {stage.name for stage in methods.AUTO} == {*ALONE, "shortest-path bound", "no closed circles"}
+
+
+@pytest.mark.usefixtures("_compiled_kernels")
+@pytest.mark.parametrize("name", [pytest.param(n, marks=[pytest.mark.slow] * (n == "path search")) for n in ALONE])
+def test_each_stage_alone_brackets_the_optimum(name, monkeypatch, parameters):
+    """It must also run on some network, and give a plan on most of those that have one."""
+    aim, sizes, before = ALONE[name]
+    stages = {stage.name: stage for stage in reversed(methods.AUTO)}
+    stage = Stage(name, stages[name].run) if aim is None else stages[name]
+    cases = [(seed, aim or list(AIMS)[seed % len(AIMS)]) for seed in (FREIGHT_CAN_WAIT if aim else range(100, 124))]
+    answers = [(aim, *proved(seed, aim)) for seed, aim in cases]
+    monkeypatch.setattr(methods, "AUTO", (*(stages[each] for each in before), stage))
+    parameters(sizes=sizes, path_search=PathSearch(recombined=0))
+    found = []
+    for aim, scenario, options, best in answers:
+        plan = design.solve(scenario, **options, effort=0.3 if name == "path search" else 10)
         assert "failed" not in plan.outcome.stages
         assert plan.status != "infeasible" or best.status == "infeasible"
         assert not plan.found or best.found
-        if best.found:
+        if best.found and name in plan.outcome.stages:
+            found.append(plan.found)
             assert plan.bound <= value(best, aim) * (1 + 1e-6) + 1e-6
             assert not plan.found or value(plan, aim) >= value(best, aim) * (1 - 1e-6)
+    assert sum(found) > len(found) / 2
 
 
-@pytest.mark.usefixtures("_as_if_large")
+@pytest.mark.usefixtures("_compiled_kernels")
 @pytest.mark.parametrize("seed", range(100, 112))
-def test_all_the_stages_together_reach_the_optimum(seed, monkeypatch):
+def test_all_the_stages_together_reach_the_optimum(seed, parameters):
     aim = list(AIMS)[seed % len(AIMS)]
     scenario, options, best = proved(seed, aim)
-    monkeypatch.setattr(timespace, "LARGE", 0 if seed % 2 else timespace.LARGE)
-    plan = design.solve(scenario, **options)
+    parameters(sizes=MIDDLING, path_search=PathSearch(close=1.0))
+    plan = design.solve(scenario, **options, effort=10)
     assert (plan.status, plan.bound) == (best.status, best.bound and pytest.approx(best.bound, rel=1e-5))
     assert "failed" not in plan.outcome.stages

@@ -5,7 +5,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from contextlib import closing
 
 import cvxpy as cp
@@ -14,9 +13,11 @@ import pytest
 
 import design
 from design.model.objective import Objective
+from design.parameters import Parameters
 from design.search.context import open_context
 from design.search.state import Search
 from design.solver import jobs
+from design.solver.clock import Clock
 from design.solver.milp import standard_form
 from design.solver.processes import Pool
 from design.solver.task import Controls
@@ -25,12 +26,11 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals"
 
 FAULTY_SOLVER = """
 import os, time
-from types import SimpleNamespace
-from design.solver import highs
+from design.solver import child, highs
 
 def perform(parent, arrays, *rest):
-    answer = {{}}
-    highs.perform(SimpleNamespace(report=answer.update), arrays, *rest)
+    highs.perform(recorder := child.Recorder(), arrays, *rest)
+    answer = recorder.fields
     if len(arrays.cost) > {larger_than}:
         if {reports} and "x" in answer:
             parent.report(x=answer["x"])
@@ -62,25 +62,34 @@ def test_a_tiny_model_does_not_wait_for_a_process(monkeypatch):
     milp = least_whole_number_above(2.5)
     monkeypatch.setattr(jobs, "SECONDS_FOR_TINY", 30)
     with closing(Pool()) as pool:
-        job = jobs.submit(pool, "HIGHS", milp, Controls(time.monotonic() + 60))
+        job = jobs.submit(Clock(pool), "HIGHS", milp, Controls(60))
         assert job.done
         assert (job.result.status, job.result.bound) == ("optimal", pytest.approx(3))
 
 
-def test_waiting_for_a_slow_relaxation_is_not_stalling(faulty_solver):
-    faulty_solver("time.sleep(2)", larger_than=0, reports=False)
+@pytest.mark.parametrize(("patiently", "bound"), [(True, 2.5), (False, float("-inf"))])
+def test_waiting_for_a_slow_relaxation_is_not_stalling(faulty_solver, patiently, bound):
+    faulty_solver("parent.spend(2)", larger_than=0, reports=False)
     relaxation = least_whole_number_above(2.5).relaxed()
-    with open_context(design.load("example:tiny"), "HIGHS", 60) as context:
-        search = Search(context, Objective({}), 0.0, context.until, patience=1.0).restricted()
-        job = search.submit(relaxation, Controls(search.until))
-        assert search.wait(job, patiently=True).bound == pytest.approx(2.5)
+    with open_context(design.load("example:tiny"), Parameters(effort=60)) as context:
+        search = Search(context, context.problem, Objective({}), 0.0, context.deadline, patience=1.0).restricted()
+        task = search.submit(relaxation, Controls(search.until))
+        assert search.wait(task, meanwhile=search.keep_patient if patiently else bool).bound == pytest.approx(bound)
 
 
 def test_a_solver_that_never_returns_is_killed_and_its_solution_kept(faulty_solver):
-    faulty_solver("time.sleep(3600)", larger_than=100)
-    plan = design.solve(design.load("example:tiny"), method="paper", tiebreak=False, time_limit=4)
+    faulty_solver("parent.spend(3600), time.sleep(3600)", larger_than=100)
+    plan = design.solve(design.load("example:tiny"), method="paper", tiebreak=False, effort=4)
     assert (plan.status, plan.co2_kg) == ("feasible", pytest.approx(390))
-    assert "time limit" in plan.notes[0]
+    assert "effort was spent" in plan.notes[0]
+
+
+@pytest.mark.parametrize("effort", [None, 1000])
+def test_a_time_limit_ends_a_solver_that_says_nothing(faulty_solver, effort):
+    faulty_solver("time.sleep(3600)", larger_than=100, reports=False)
+    plan = design.solve(design.load("example:tiny"), method="paper", time_limit=1, effort=effort)
+    assert plan.status == "no_solution"
+    assert "time limit was reached" in plan.notes[0]
 
 
 def test_a_crash_in_the_tiebreak_is_only_a_note(faulty_solver, cli):

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import design
+from design.parameters import Parameters
 from design.studies import paper_page
 from design.studies.paper import UNTIED, Corridor, Study, run_study
 from design.studies.paper_tables import exhibits, published
@@ -27,7 +28,7 @@ def tiny():
 
 @pytest.fixture(scope="module")
 def tables(tiny):
-    return exhibits(Study([tiny], {"solver": "HIGHS", "time_limit": 1, "gap": 1e-4}, 1, 1.0, 0, False))
+    return exhibits(Study([tiny], Parameters(solver="HIGHS", time_limit=1, gap=1e-4), 1, 1.0, 0, False))
 
 
 def test_the_same_trains_at_the_worst_hours_emit_the_same(tiny):
@@ -90,5 +91,5 @@ def test_services_show_trains_and_containers_beside_the_papers():
     """Gdynia has one service, which must run four times, and sends 18 + 18 + 6 containers on 10_1."""
     scenario = design.load("example:corridor-10_1")
     corridor = Corridor("10_1", scenario, 1e-4, {CLEANEST: design.solve(scenario, tiebreak=False)})
-    table = exhibits(Study([corridor], {"solver": "HIGHS", "time_limit": 1, "gap": 1e-4}, 1, 1.0, 0, False))["table4"]
+    table = exhibits(Study([corridor], Parameters(solver="HIGHS", time_limit=1, gap=1e-4), 1, 1.0, 0, False))["table4"]
     assert table.rows[0] == ["Gdynia-Chałupki", *["–", "4 / 80"] * 4, "4 / 42", "4 / 80"]

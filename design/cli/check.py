@@ -6,10 +6,11 @@ import argparse
 import json
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from design.cli import options
 from design.measures import CURRENCY, MEASURES
+from design.parameters import DEFAULT_SECONDS
 from emissions.cli.options import Commands
 from emissions.errors import Fault, InputError, warn
 
@@ -40,7 +41,7 @@ def register(commands: Commands) -> None:
         help="also find the best plan, and show the saving (default: only for departures alone)",
     )
     options.add_objective(parser, "the routing and the plan to compare with")
-    options.add_time_limit(parser, "routing and comparing", 60.0)
+    options.add_budget(parser, "routing and comparing", DEFAULT_SECONDS)
     options.add_carbon_price(parser)
     options.add_output(parser, "the checked plan with its report, in a folder or an .xlsx", "the result")
     parser.set_defaults(run=run)
@@ -70,8 +71,14 @@ def run(args: argparse.Namespace) -> int:
         _check_out(args, scenario)
     routed = written.itineraries is None
     compare = routed if args.compare is None else args.compare
+    limit = args.time_limit or (None if args.effort else DEFAULT_SECONDS)
+    half: dict[str, Any] = {
+        "time_limit": limit and limit / 2,
+        "effort": args.effort and args.effort / 2,
+        "seed": args.seed,
+    }
     try:
-        plan = _given_plan(args, scenario, written, args.time_limit / 2 if compare else args.time_limit)
+        plan = _given_plan(args, scenario, written, half if compare else options.budget(args))
     except InvalidPlan as invalid:
         return _failed(args, scenario, invalid.violations)
     plan = with_inputs(plan, record)
@@ -91,8 +98,8 @@ def run(args: argparse.Namespace) -> int:
             plan.save(args.out, carbon_price=price)
         if compare:
             Progress(shown=True).say(f"looking for the {MEASURES[args.objective].best} plan")
-            seconds = max(args.time_limit - plan.outcome.seconds, args.time_limit / 2)
-            optimum = design.solve(scenario, **options.aim(args), time_limit=seconds)
+            rest = half | {"time_limit": limit and max(limit - plan.outcome.seconds, limit / 2)}
+            optimum = design.solve(scenario, **options.aim(args), **rest)
             result["comparison"] = comparison(plan, optimum, price)
             if not args.json:
                 print(f"\n{comparison_text(plan, optimum, price)}")
@@ -113,7 +120,7 @@ def _check_out(args: argparse.Namespace, scenario: Scenario) -> None:
         raise InputError(Fault("this holds the plan that is being checked", args.out, remedy="Choose another --out."))
 
 
-def _given_plan(args: argparse.Namespace, scenario: Scenario, written: Written, time_limit: float) -> Plan:
+def _given_plan(args: argparse.Namespace, scenario: Scenario, written: Written, budget: dict[str, Any]) -> Plan:
     """The plan as written or, without itineraries, with its freight routed for the objective."""
     import design
     from design.checker import InvalidPlan, check_timetable
@@ -127,7 +134,7 @@ def _given_plan(args: argparse.Namespace, scenario: Scenario, written: Written, 
         raise InvalidPlan(verdict.violations)
     for note in verdict.notes:
         warn(note)
-    return design.route(scenario, written.departures, **options.aim(args), time_limit=time_limit)
+    return design.route(scenario, written.departures, **options.aim(args), **budget)
 
 
 def _not_routed(args: argparse.Namespace, scenario: Scenario, plan: Plan) -> int:

@@ -60,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
             **options.aim(args),
             method=args.method,
             tiebreak=not args.no_tiebreak,
-            time_limit=args.time_limit,
+            **options.budget(args),
             gap=args.gap,
             solver=args.solver,
             progress=True,

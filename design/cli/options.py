@@ -21,16 +21,26 @@ def add_scenario(parser: argparse.ArgumentParser) -> None:
     add_factor_options(parser)
 
 
-def add_time_limit(parser: argparse.ArgumentParser, covers: str, seconds: float | None = None) -> None:
-    """Without `seconds`, the default is left to `design.solve`."""
+def add_budget(parser: argparse.ArgumentParser, covers: str, seconds: float | None = None) -> None:
+    """When to stop, and the seed. `seconds` is the limit that applies if no other is given."""
     default = "60, or less if a tie-break stalls" if seconds is None else f"{seconds:g}"
+    parser.add_argument("--time-limit", type=_positive, metavar="SECONDS", help=f"for {covers} (default {default})")
     parser.add_argument(
-        "--time-limit", type=_seconds, default=seconds, metavar="SECONDS", help=f"for {covers} (default {default})"
+        "--effort",
+        type=_positive,
+        metavar="N",
+        help="stop by work done instead, so that the result can be repeated; 1 is about a second on two cores",
     )
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the search's random choices (default 0)")
+
+
+def budget(args: argparse.Namespace) -> dict[str, Any]:
+    """What `add_budget` read, as keyword arguments."""
+    return {name: getattr(args, name) for name in ("time_limit", "effort", "seed")}
 
 
 def add_limits(parser: argparse.ArgumentParser, covers: str, seconds: float | None = None) -> None:
-    add_time_limit(parser, covers, seconds)
+    add_budget(parser, covers, seconds)
     parser.add_argument("--gap", type=float, default=1e-4, help="the fraction that counts as optimal (default 0.0001)")
     parser.add_argument("--solver", default="HIGHS", metavar="NAME", help="an installed CVXPY solver (default HIGHS)")
 
@@ -44,8 +54,8 @@ def add_solving(parser: argparse.ArgumentParser, covers: str, seconds: float | N
 
 def solving(args: argparse.Namespace) -> dict[str, Any]:
     """What `add_solving` read, as keyword arguments."""
-    names = ("time_limit", "gap", "solver", "workers", "scheduler")
-    return {name: getattr(args, name) for name in names} | {"progress": True}
+    names = ("gap", "solver", "workers", "scheduler")
+    return {name: getattr(args, name) for name in names} | budget(args) | {"progress": True}
 
 
 def add_objective(parser: argparse.ArgumentParser, of: str) -> None:
@@ -88,10 +98,10 @@ def add_output(parser: argparse.ArgumentParser, saves: str, prints: str) -> None
     parser.add_argument("--json", action="store_true", help=f"print {prints} as JSON")
 
 
-def _seconds(text: str) -> float:
+def _positive(text: str) -> float:
     try:
         if 0 < float(text) < math.inf:
             return float(text)
     except ValueError:
         pass
-    raise argparse.ArgumentTypeError("give a number of seconds above 0")
+    raise argparse.ArgumentTypeError("give a number above 0")

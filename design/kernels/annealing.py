@@ -2,212 +2,180 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from design.kernels.attempts import attempt_of, wanted_runs
-from design.kernels.circulation import new_circulation
-from design.kernels.data import FREE_WAIT, SINK, SOURCE, Attempt, Problem, Records, Routing, records
-from design.kernels.insertion import NOISE_SIZE, Pricer
-from design.kernels.loads import LOAD, MOST_ARCS, MOST_PARTS, PART, ROW
-from design.kernels.moves import BEST, BUILD, IMPROVE, KEPT, NOW, RESUME, State, make_moves
-from design.kernels.paths import LABEL, cheapest_path
-from design.kernels.ruin import CHOICE
+from design.kernels.circulation import circulate, new_circulation
+from design.kernels.data import CALL, LEG, MOVE, WORK_PER_SECOND, Attempt, Problem, Records, records
+from design.kernels.insertion import BIAS
+from design.kernels.moves import State, make_moves
+from design.kernels.paths import OVERFLOWS, WORK, new_paths
+from design.kernels.routing import listed, new_routing
+from design.parameters import Annealing
 from design.solver.child import Parent
+from design.tolerances import ROUNDING
 
-PROBING_MOVES = 100
-"""The unit of temperature is the mean rise of those among so many moves that were worse."""
-HOT, WARM, COOLING = 1.0, 0.03, 0.005
-"""A run starts HOT, or WARM from a given routing, and ends at COOLING times that. A fifth of HOT costs 2 %."""
-PASSED_TOO_OFTEN, RAISE, LOWER = 0.7, 1.3, 1.15
-"""A penalty is raised if its limit was passed in this share of the accepted moves, and is otherwise lowered."""
-TIMING_FROM = 0.3
-"""Earlier in a hot run, routings are too loose to show whether the fleets are tight."""
-SLICES = 500
-"""The temperature falls in this many steps."""
-SLICES_BETWEEN_PENALTIES = 5
-SLICES_BETWEEN_ATTEMPTS = 50
-LEAST_PENALTY, TIMING_PENALTY, MOST_PENALTY = 1e-4, 0.03, 30.0
-"""In units of the row. The least only breaks ties; the second is where a fleet starts once it is found too small."""
-STRANDING_PENALTY = 100.0
-"""In units of the dearest vehicle."""
-TIMING_LOSS = 0.002
-"""Vehicles are timed in every move once timing them afterwards adds more than this share."""
-ELITE_FROM, MOST_ELITE = 0.85, 8
-"""Attempts from this far into a run are good enough to recombine, and so many are kept."""
+SLICE = 1_000_000
+"""The work between two looks at the clock."""
 
 
 def perform(
-    parent: Parent,
-    problem: Problem,
-    seed: int,
-    start: Routing | None,
-    moves: int,
-    once: bool,
-    seconds: float,
-    until: float,
+    parent: Parent, problem: Problem, given: Annealing, seed: int, start: Records | None, seconds: float, until: float
 ) -> None:
-    """Make runs of at most so many moves for each demand, for so many seconds but not past `until`, and report."""
+    """Make runs for so many seconds after any compiling, but not past `until` on the task's clock, and report."""
     random, best, elite = np.random.default_rng(seed), None, []
-    run = _Run(problem, random, start)  # the first one waits for any compiling, which is not counted
-    started = time.monotonic()
-    end, longest = min(started + seconds, until), moves * len(problem.demands)
-    while True:
-        began = time.monotonic()
-        for progress, attempt in run.anneal(longest, end - began):
+    run = Run(parent, problem, given, random, start)
+    started, end = parent.now, min(parent.now + seconds, until)
+    while run.routed:
+        began = parent.now
+        for progress, attempt in run.anneal(end - began):
             if best is None or attempt.rank(problem) < best.rank(problem):
                 parent.report(best=(best := attempt))
-            if progress >= ELITE_FROM:
+            if progress >= given.elite_from:
                 elite.append(attempt)
-        now = time.monotonic()
-        elite = sorted(elite, key=lambda attempt: attempt.rank(problem))[:MOST_ELITE]
-        parent.report(elite=tuple(elite), seconds=now - started)
+        elite = sorted(elite, key=lambda attempt: attempt.rank(problem))[: given.elite]
+        parent.report(elite=tuple(elite), seconds=parent.now - started)
         failed = run.best == np.inf
-        if (once and not failed) or not run.built or end - now < (now - began) / 4:
+        if not (given.restarts or failed) or end - parent.now < (parent.now - began) / 4:
             return
-        run = _Run(problem, random, start, run if failed else None)
+        run = Run(parent, problem, given, random, start, run if failed else None)
+    parent.report(bound=np.inf)
 
 
-class _Run:
-    """One cooling, from a greedy routing or a given one.
+class Run:
+    """One cooling, from a greedy routing or a given one. It is not `routed` if some demand has no path.
 
     After a run that `failed` to keep the limits, it starts at that run's penalties, and so comes at them from within.
     """
 
     def __init__(
-        self, problem: Problem, random: np.random.Generator, start: Routing | None, failed: _Run | None = None
+        self,
+        parent: Parent,
+        problem: Problem,
+        given: Annealing,
+        random: np.random.Generator,
+        start: Records | None,
+        failed: Run | None = None,
     ) -> None:
-        self.problem, self.timed, self.best = problem, False, np.inf
-        self.state = _new_state(problem, random)
-        self.price = self.state.rows["price"][:-1]
+        self.parent, self.problem, self.given, self.random, self.warm = (
+            parent,
+            problem,
+            given,
+            random,
+            start is not None,
+        )
+        self.price, caps = problem.unit.copy(), len(problem.carried)
+        self.price[caps:] *= given.least_penalty
+        self.timed, self.best, self.moves, self.room = False, np.inf, 0, 4096
         if failed is not None:
-            self.timed, self.price[:] = failed.timed, failed.price
-        self._flow_price = self.price.copy()
-        self.hottest = HOT if start is None else WARM
-        if start is not None:
-            _follow(problem, start, self.state.parts[KEPT], self.state.pricer)
-        self._reprice()
-        # A first move inserts every demand. Where it is made to fail, the given routing takes its place.
-        self.built = make_moves(self.state, 1, 0.0, False, np.inf, BUILD if start is None else RESUME)[0] < np.inf
+            self.timed, self.price = failed.timed, failed.price
+        self._restart(np.zeros(0, LEG) if start is None else start)
 
-    def anneal(self, moves: int, seconds: float) -> Iterator[tuple[float, Attempt]]:
+    def anneal(self, seconds: float) -> Iterator[tuple[float, Attempt]]:
         """Yield an attempt now and then, with how far the run has come."""
-        if not self.built:
-            return
-        started, made, size = time.monotonic(), 0, 10
-        yield 0.0, self._attempt(may_time=self.hottest == WARM)
-        _, self.best, typical = make_moves(self.state, PROBING_MOVES, 0.0, self.timed, self.best, IMPROVE)
-        passed = 0
-        while (progress := max(made / moves, (time.monotonic() - started) / max(seconds, 1e-9))) < 1:
-            temperature = typical * self.hottest * COOLING**progress
-            began = time.monotonic()
-            self.best = make_moves(self.state, size, temperature, self.timed, self.best, IMPROVE)[1]
-            made, fitting = made + size, seconds / SLICES / max(time.monotonic() - began, 1e-6)
-            size = int(max(min(size * min(fitting, 2), moves / SLICES), 4))
-            before, passed = passed, int(progress * SLICES)
-            if passed // SLICES_BETWEEN_ATTEMPTS > before // SLICES_BETWEEN_ATTEMPTS:
-                yield progress, self._attempt(may_time=progress >= TIMING_FROM or self.hottest == WARM)
-            elif passed // SLICES_BETWEEN_PENALTIES > before // SLICES_BETWEEN_PENALTIES:
-                self._adapt()
+        given, began, moves = (
+            self.given,
+            self.parent.now,
+            self.given.moves_per_demand * len(self.problem.network.demands),
+        )
+        yield 0.0, self._attempt(may_time=self.warm)
+        each = self._typical_vehicle()
+        hottest = each * (given.warm if self.warm else given.hot)
+        stretch, work = 0, SLICE // 10
+        while (progress := max(self.moves / moves, (self.parent.now - began) / max(seconds, 1e-9))) < 1:
+            if int(progress * given.stretches) > stretch:
+                before, stretch = stretch, int(progress * given.stretches)
+                if 10 * stretch // given.stretches > 10 * before // given.stretches:
+                    yield progress, self._attempt(may_time=progress >= given.timing_from or self.warm)
+                if self._adapt():
+                    self._restart(listed(self.state.routing))
+            made = self._move(work, hottest * given.cooling**progress)
+            work = int(min(work * moves / (5 * given.stretches * max(made, 1)), 2 * work, SLICE)) + 1
         yield 1.0, self._attempt(may_time=False)
+
+    def _typical_vehicle(self) -> float:
+        """The unit of temperature: the mean worth of a departure in use, in which the dear ones count most."""
+        network = self.problem.network
+        steps = network.steps[listed(self.state.routing)["slot"] // network.periods]
+        worth = steps["vehicle"][steps["kind"] == MOVE]
+        return float(worth @ worth / max(worth.sum(), ROUNDING))
+
+    def _aboard(self, routing: Records) -> State:
+        """The state with a routing aboard and the untimed vehicles balanced. Any demand that it lacks is inserted."""
+        problem, network, price = self.problem, self.problem.network, self.price
+        stranding = self.given.stranding * network.steps["vehicle"].max()
+        while True:
+            loaded = new_routing(problem, routing, len(routing) + self.room)
+            loaded.status["seed"] = self.random.integers(1, 2**63)
+            flows = new_circulation(problem.untimed, price), new_circulation(problem.timed, price)
+            paths = new_paths(problem, price, self.room)
+            state = State(network, loaded, *flows, paths, records(BIAS, 1), np.zeros(len(price)), stranding)
+            self.routed = make_moves(state, self.given.moves, 0, 0.0, np.inf)[0] < np.inf
+            self.parent.spend(10 * CALL + (_work(state) + 5 * len(network.slots)) / WORK_PER_SECOND)
+            if not paths.counts[OVERFLOWS]:
+                return state
+            self.room *= 4
+
+    def _restart(self, routing: Records) -> None:
+        """Go on from a routing at the present prices."""
+        problem, state = self.problem, self._aboard(routing)
+        state.routing.status["timed"], freight = self.timed, state.timed.rows["total"].copy()
+        for vehicles, flow in ((problem.untimed, state.untimed), (problem.timed, state.timed))[: 1 + self.timed]:
+            if (vehicles.entries["value"] < 0).any():
+                flow.force(circulate(vehicles, self.price, flow.arcs["wanted"], freight).arcs["least"])
+        self.state = state
+
+    def _move(self, work: int, temperature: float) -> int:
+        """Make moves, keep the routing if it is the best within every limit, and return how many were made."""
+        state, routing = self.state, self.state.routing
+        before, done = routing.status["moves"][0], _work(state)
+        value, within = make_moves(state, self.given.moves, work, temperature, self.best)
+        if within and value < self.best:
+            self.best, self._best = value, routing._replace(legs=routing.legs.copy(), routes=routing.routes.copy())
+        self.parent.spend(CALL + (_work(state) - done) / WORK_PER_SECOND)
+        self.moves += routing.status["moves"][0] - before
+        return routing.status["moves"][0] - before
+
+    def _adapt(self) -> bool:
+        """Raise the penalty of a limit that was mostly passed, and lower the others. True if a restart is due."""
+        given, state, unit, before = self.given, self.state, self.problem.unit[1:], self.price.copy()
+        self.room *= 4 if state.paths.counts[OVERFLOWS] else 1
+        if samples := state.routing.status["samples"][0]:
+            changed = self.price[1:] * np.where(
+                state.passed[1:] > given.passed_too_often * samples, given.raising, given.lowering
+            )
+            self.price[1:] = changed.clip(given.least_penalty * unit, given.most_penalty * unit)
+        state.passed[:], state.routing.status["samples"] = 0, 0
+        return bool(state.paths.counts[OVERFLOWS] or (before != self.price).any())
 
     def _attempt(self, *, may_time: bool) -> Attempt:
         """Time the vehicles of the best routing. If that spoils it, they are timed in every move from now on."""
-        problem, found = self.problem, self.best < np.inf
-        attempt = attempt_of(problem, self.state.parts[BEST if found else NOW], self._flow_price)
-        passed = attempt.excess(problem.limit) > 0
-        passed[: len(problem.cost)] &= found
-        spoilt = passed.any() or not attempt.totals[0] <= self.best * (1 + TIMING_LOSS)
-        if may_time and spoilt and not self.timed and problem.timed is not problem.untimed:
+        problem, given, found = self.problem, self.given, self.best < np.inf
+        routing = listed(self._best if found else self.state.routing)
+        state, passed = self._aboard(routing), np.zeros(len(self.price), dtype=bool)
+        wanted, freight = state.timed.arcs["wanted"], state.timed.rows["total"]
+        for factor in (1.0, 30.0, 1000.0):  # more empty running may save a vehicle
+            price = np.where(passed, factor * np.maximum(self.price, 1e-3 * problem.unit), self.price)
+            flow = circulate(problem.timed, price, wanted, freight)
+            flow.rows["total"] += freight
+            self.parent.spend(flow.status["work"][0] / WORK_PER_SECOND)
+            value = np.inf if flow.status["stranded"][0] else flow.rows["total"][0]
+            attempt = Attempt(routing, flow.runs(), float(value), flow.excess())
+            passed |= attempt.excess > 0
+            if attempt.feasible or not passed[len(problem.carried) :].any():
+                break
+        passed = (attempt.excess > 0) & (flow.rows["total"] != freight)
+        passed[: len(problem.carried)] &= found
+        spoilt = passed.any() or not attempt.value <= state.untimed.rows["total"][0] * (1 + given.timing_loss)
+        if may_time and spoilt and not self.timed:
             self.timed, self.best = True, np.inf
-            self.price[passed] = np.maximum(self.price, TIMING_PENALTY * problem.unit)[passed]
-            self._reprice()
+            self.price[passed] = np.maximum(self.price, given.timing_penalty * problem.unit)[passed]
+            self._restart(listed(self.state.routing))
         return attempt
 
-    def _adapt(self) -> None:
-        """Raise the penalty of a limit that was mostly passed, and lower the others."""
-        over, unit = self.state.rows["over"][:-1], self.problem.unit[1:]
-        if over[0]:
-            changed = self.price[1:] * np.where(over[1:] > PASSED_TOO_OFTEN * over[0], RAISE, 1 / LOWER)
-            self.price[1:] = changed.clip(LEAST_PENALTY * unit, MOST_PENALTY * unit)
-            over[:] = 0
-        if (np.abs(np.log(self.price / self._flow_price)) > np.log(1.5 if self.timed else 1.1)).any():
-            self._reprice()
 
-    def _reprice(self) -> None:
-        """Paths and empty runs follow the penalties. That takes new circulations, so small changes wait."""
-        problem, state = self.problem, self.state
-        self._flow_price = self.price.copy()
-        state.pricer.price[:] = self.price[: len(problem.cost)] @ problem.cost
-        self.state = state._replace(**_circulations(problem, self.price, state.loads))
-
-
-def _circulations(problem: Problem, price: np.ndarray, loads: Records) -> dict[str, Any]:
-    return {
-        name: new_circulation(vehicles, price, wanted_runs(vehicles, loads[name], loads["vehicles"]))
-        for name, vehicles in (("untimed", problem.untimed), ("timed", problem.timed))
-    }
-
-
-def _new_state(problem: Problem, random: np.random.Generator) -> State:
-    demands, slots, caps = problem.demands, problem.slots, len(problem.cost)
-    hold_arc = np.full(len(problem.vehicle_cost), -1)
-    hold_arc[slots["hold"]] = slots["untimed"]
-    price = np.concatenate([[1.0], problem.unit[1:caps], LEAST_PENALTY * problem.unit[caps:]])
-    # The objective's row counts every accepted move as over, and least frequencies are met by the circulations.
-    limit = np.append(-np.inf, np.where(problem.limit < 0, np.inf, problem.limit)[1:])
-    stranding = STRANDING_PENALTY * problem.vehicle_cost.max()
-    fields = ("per_tonne", "per_volume", "hold", "untimed", "timed")
-    loads = records(LOAD, len(slots), **{name: slots[name] for name in fields})
-    pricer = Pricer(
-        problem.arcs,
-        problem.cost,
-        price=problem.cost[0].copy(),
-        vehicle=np.zeros(len(hold_arc)),
-        noise=random.random(NOISE_SIZE) - 0.5,
-        length=np.zeros((demands["end"] - demands["first"]).max()),
-        labels=records(LABEL, demands["nodes"].max()),
+def _work(state: State) -> int:
+    return int(
+        sum(part.status["work"][0] for part in (state.routing, state.untimed, state.timed)) + state.paths.counts[WORK]
     )
-    return State(
-        demands,
-        slots,
-        problem.riders,
-        problem.periods,
-        parts=records(PART, (3, len(demands), MOST_PARTS)),
-        loads=loads,
-        rows=records(ROW, len(price) + 1, limit=np.append(limit, 0), price=np.append(price, stranding)),
-        **_circulations(problem, price, loads),
-        pricer=pricer,
-        hold_arc=hold_arc,
-        chosen=records(CHOICE, len(demands), demand=random.permutation(len(demands))),
-        unsaved=np.ones(len(demands), dtype=bool),
-        seed=random.integers(1, 2**63, 1, np.uint64),
-    )
-
-
-def _follow(problem: Problem, start: Routing, parts: Records, pricer: Pricer) -> None:
-    """Fill `parts` with the paths that keep closest to given slots, for the largest parts of each demand."""
-    for number, demand in enumerate(problem.demands):
-        own = slice(demand["first"], demand["end"])
-        arcs, cost = problem.arcs[own], problem.cost[:, own]
-        given = np.flatnonzero(start.demand == number)
-        given = given[np.argsort(-start.share[given], kind="stable")[:MOST_PARTS]]
-        length = problem.unit[: len(cost)].clip(min=1e-12) @ cost
-        for place, source in enumerate(given):
-            strange = (arcs["slot"] >= 0) & ~np.isin(
-                arcs["slot"], start.arcs[start.start[source] : start.start[source + 1]]
-            )
-            labels, path = pricer.labels[: demand["nodes"]], []
-            cheapest_path(arcs, length + strange * (1 + length.sum()), labels)
-            node = SINK
-            while node != SOURCE:
-                path.append(labels["via"][node])
-                node = arcs["tail"][path[-1]]
-            stored = np.array([at for at in path if arcs["slot"][at] != FREE_WAIT][:MOST_ARCS])
-            part = parts[number, place]
-            part["share"], part["count"] = start.share[source] / start.share[given].sum(), len(stored)
-            part["arcs"][: len(stored)], part["slots"][: len(stored)] = demand["first"] + stored, arcs["slot"][stored]
-            part["totals"][: len(cost)] = cost[:, path].sum(axis=1)

@@ -11,129 +11,192 @@ from typing import NamedTuple
 import numpy as np
 
 from design.arrays import Floats, Ints
-from design.kernels.compiling import inner, integer, kernel
-from design.kernels.data import Records, Vehicles, record, records
+from design.kernels.compiling import inner, integer, kernel, small
+from design.kernels.data import SLACK, Records, Vehicles, record, records
+from design.kernels.heap import QUEUED, pop, push
 
-END, UNCHANGED = -1, -2
+END, UNLISTED = -1, -2
 
 FLOW = record(
     cost="f8",
-    tail="u4",
-    head="u4",
-    empty="i4",
-    needed="i4",
-    wanted="i4",
-    least="i4",
-    first="i4",
-    end="i4",
-    changed="i4",
+    **dict.fromkeys(("tail", "head"), "u4"),
+    **dict.fromkeys(("empty", "needed", "wanted", "least", "first", "end", "changed"), "i4"),
 )
-"""A vehicle arc with its loaded runs (`wanted`), the runs that it was last balanced for (`needed`), and the rest.
-`changed` chains the arcs whose `wanted` may differ, from a last record that is no arc."""
+"""A vehicle arc with its loaded runs (`wanted`), the runs that it has even so (`least`), those that it was last
+balanced for (`needed`), and the rest. `changed` chains the arcs whose `wanted` may differ."""
 
-NODE = record(potential="f8", distance="f8", spare="i4", via="i4", first="i4", end="i4", seen="i4")
-"""`spare` counts the vehicles that have no way on yet, or are missing. `seen` chains those that a search reached."""
+NODE = record(potential="f8", distance="f8", **dict.fromkeys(("spare", "via", "first", "end", "seen", "changed"), "i4"))
+"""`spare` counts the vehicles that have no way on yet, or are missing. `changed` chains the nodes that may have some,
+and `seen` those that a search reached."""
 
-QUEUED = record(key="f8", node="i8")
+ROW = record(total="f8", limit="f8", price="f8")
+"""`price` is the penalty for each unit by which the total passes the limit. The objective has a limit of 0."""
+
+STATUS = record(value="f8", broken="i8", stranded="i8", arcs="i8", nodes="i8", work="i8")
+"""The penalties of all rows, how many limits are passed, the vehicles with no way on, and where the chains start."""
 
 
 class Circulation(NamedTuple):
-    """`adjacent` lists for each node the arcs that leave it and, as ~arc, those that enter it. `totals` is by row."""
+    """`adjacent` lists for each node the arcs that leave it and, as ~arc, those that enter. `status` is one record."""
 
     arcs: Records
     entries: Records
     nodes: Records
     adjacent: Ints
     heap: Records
-    totals: Floats
+    rows: Records
+    status: Records
+
+    def runs(self) -> Ints:
+        return (self.arcs["needed"] + self.arcs["empty"]).astype(np.int64)
+
+    def force(self, least: Ints) -> None:
+        """From the next balance on, have at least so many runs on each arc."""
+        self.arcs["least"], self.arcs["changed"], self.status["arcs"] = least, np.arange(len(least)) - 1, len(least) - 1
+
+    def excess(self) -> Floats:
+        """By how much each row passes its limit; nothing for the objective."""
+        over = self.rows["total"][1:] - self.rows["limit"][1:]
+        return np.append(0.0, np.where(over > SLACK * np.maximum(self.rows["limit"][1:], 1.0), over, 0.0))
 
 
-def new_circulation(vehicles: Vehicles, price: Floats, wanted: Ints) -> Circulation:
+def new_circulation(vehicles: Vehicles, price: Floats, wanted: Ints | int = 0) -> Circulation:
     """A circulation that has yet to be balanced, at these prices for the rows."""
-    count, tail, head = len(wanted), vehicles.arcs["tail"], vehicles.arcs["head"]
-    arcs = records(FLOW, count + 1, changed=np.arange(count + 1) - 1)
-    for name in ("tail", "head", "least", "first", "end"):
-        arcs[name][:-1] = vehicles.arcs[name]
-    cost = np.bincount(vehicles.owners(), price[vehicles.entries["row"]] * vehicles.entries["value"], count)
-    arcs["cost"][:-1], arcs["wanted"][:-1] = cost.clip(0), wanted
+    count, tail, head = len(vehicles.arcs), vehicles.arcs["tail"], vehicles.arcs["head"]
+    copied = {name: vehicles.arcs[name] for name in ("tail", "head", "first", "end")}
+    cost = np.bincount(vehicles.owners(), price[vehicles.entries["row"]] * vehicles.entries["value"].clip(0), count)
+    arcs = records(FLOW, count, cost=cost, wanted=wanted, changed=np.arange(count) - 1, **copied)
     proper = np.flatnonzero(tail != head)
     ends = np.append(tail[proper], head[proper])
     degree = np.bincount(ends, minlength=int(max(tail.max(), head.max())) + 1)
-    nodes = records(NODE, len(degree), distance=np.inf, first=np.cumsum(degree) - degree, end=np.cumsum(degree))
+    last = np.cumsum(degree)
+    nodes = records(NODE, len(degree), distance=np.inf, first=last - degree, end=last, changed=UNLISTED)
     adjacent = np.append(proper, ~proper)[np.argsort(ends, kind="stable")]
-    return Circulation(arcs, vehicles.entries, nodes, adjacent, records(QUEUED, len(ends) + 1), np.zeros(len(price)))
+    rows, short = records(ROW, len(price), limit=vehicles.limit, price=price), (-vehicles.limit).clip(0)
+    status = records(STATUS, 1, value=price @ short, broken=np.count_nonzero(short), arcs=count - 1, nodes=END)
+    return Circulation(arcs, vehicles.entries, nodes, adjacent, records(QUEUED, len(ends) + 1), rows, status)
 
 
-@inner
-def want(arcs: Records, arc: int, more: int) -> None:
+def circulate(vehicles: Vehicles, price: Floats, wanted: Ints, freight: Floats) -> Circulation:
+    """The balanced flow. A row that asks for more runs than that has gets them where they add least.
+
+    `freight` is what the freight counts in each row. It is left out of the totals.
+    """
+    flow = new_circulation(vehicles, price, wanted)
+    balance(flow)
+    entries, least, potential = vehicles.entries, np.zeros(len(wanted), np.int64), flow.nodes["potential"]
+    over = flow.rows["total"] + freight - vehicles.limit
+    asking = np.flatnonzero(entries["value"] < 0)
+    if not (over[entries["row"][asking]] > SLACK).any():
+        return flow
+    reduced = flow.arcs["cost"] + potential[flow.arcs["tail"]] - potential[flow.arcs["head"]]
+    runs, owner = flow.runs(), vehicles.owners()[asking]
+    least[owner] = runs[owner]
+    for row in np.unique(entries["row"][asking]):
+        own = np.flatnonzero(entries["row"][asking] == row)
+        best = own[reduced[owner[own]].argmin()]
+        least[owner[best]] += max(np.ceil(over[row] / -entries["value"][asking[best]] - SLACK), 0)
+    flow.force(least)
+    balance(flow)
+    return flow
+
+
+@small
+def excess(row: Records, more: float) -> float:
+    """By how much a row would pass its limit with this much more."""
+    over = row.total + more - row.limit
+    return over if over > SLACK * max(row.limit, 1.0) else 0.0
+
+
+@small
+def count(rows: Records, status: Records, row: int, more: float) -> None:
+    """Add to a row's total."""
+    before, after = excess(rows[row], 0.0), excess(rows[row], more)
+    rows[row].total += more
+    status.value += rows[row].price * (after - before)
+    status.broken += int(after > 0) - int(before > 0) if row else 0
+
+
+@small
+def want(arcs: Records, status: Records, arc: int, more: int) -> None:
     """Change the loaded runs on an arc. Nothing else happens until `balance`."""
     arcs[arc].wanted += more
-    if arcs[arc].changed == UNCHANGED:
-        arcs[arc].changed, arcs[-1].changed = arcs[-1].changed, arc
+    if arcs[arc].changed == UNLISTED:
+        arcs[arc].changed, status.arcs = status.arcs, arc
 
 
-@inner
+@small
 def reduced_cost(arc: Records, nodes: Records) -> float:
     return max(arc.cost + nodes[arc.tail].potential - nodes[arc.head].potential, 0.0)
 
 
 @kernel
-def balance(flow: Circulation) -> int:
-    """Make the flow the cheapest that has the wanted runs. Returns how many vehicles are left with no way on."""
-    arcs, entries, nodes, adjacent, heap, totals = flow
-    while arcs[-1].changed != END:
-        arc = arcs[arcs[-1].changed]
-        arcs[-1].changed, arc.changed = arc.changed, UNCHANGED
+def balance(flow: Circulation) -> None:
+    """Make the flow the cheapest that has the wanted runs."""
+    arcs, nodes, status = flow.arcs, flow.nodes, flow.status[0]
+    while status.arcs != END:
+        arc = arcs[status.arcs]
+        status.arcs, arc.changed = arc.changed, UNLISTED
         more = max(arc.wanted, arc.least) - arc.needed
         loaded = max(min(more, arc.empty), 0)
         arc.needed += more
         arc.empty -= loaded
-        _run(arc, more - loaded, nodes, entries, totals)
-    stranded = 0
-    for source in range(len(nodes)):
+        if more != loaded:
+            _run(arc, more - loaded, nodes, flow.entries, flow.rows, status)
+            end = arc.head if more > 0 else arc.tail
+            if nodes[end].changed == UNLISTED:
+                nodes[end].changed, status.nodes = status.nodes, end
+    source, status.nodes, status.stranded = status.nodes, END, 0
+    while source != END:
         while nodes[source].spare > 0:
-            sink = _nearest_shortage(source, arcs, nodes, adjacent, heap)
+            sink = _nearest_shortage(source, arcs, nodes, flow.adjacent, flow.heap, status)
             if sink == END:
-                stranded += nodes[source].spare
                 break
-            count, node = min(nodes[source].spare, -nodes[sink].spare), sink
+            vehicles, node = min(nodes[source].spare, -nodes[sink].spare), sink
             while node != source:
                 via = nodes[node].via
-                count = count if via >= 0 else min(count, arcs[~via].empty)
+                vehicles = vehicles if via >= 0 else min(vehicles, arcs[~via].empty)
                 node = arcs[via].tail if via >= 0 else arcs[~via].head
             node = sink
             while node != source:
                 via = nodes[node].via
-                arc, more = arcs[max(via, ~via)], count if via >= 0 else -count
+                arc, more = arcs[max(via, ~via)], vehicles if via >= 0 else -vehicles
                 arc.empty += more
-                _run(arc, more, nodes, entries, totals)
+                _run(arc, more, nodes, flow.entries, flow.rows, status)
                 node = arc.tail if via >= 0 else arc.head
-    return stranded
+        following, nodes[source].changed = nodes[source].changed, UNLISTED
+        if nodes[source].spare > 0:
+            nodes[source].changed, status.nodes = status.nodes, source
+            status.stranded += nodes[source].spare
+        source = following
 
 
 @inner
-def _run(arc: Records, more: int, nodes: Records, entries: Records, totals: Floats) -> None:
+def _run(arc: Records, more: int, nodes: Records, entries: Records, rows: Records, status: Records) -> None:
     nodes[arc.tail].spare -= more
     nodes[arc.head].spare += more
+    status.work += 5
     for at in range(arc.first, arc.end):
-        totals[entries[at].row] += more * entries[at].value
+        count(rows, status, integer(entries[at].row), more * entries[at].value)
 
 
 @inner
-def _nearest_shortage(source: int, arcs: Records, nodes: Records, adjacent: Ints, heap: Records) -> int:
+def _nearest_shortage(
+    source: int, arcs: Records, nodes: Records, adjacent: Ints, heap: Records, status: Records
+) -> int:
     """The nearest node that lacks vehicles, or END. The way may add empty runs, or go back along them."""
     nodes[source].distance, nodes[source].seen = 0.0, END
-    heap[0].key, heap[0].node = 0.0, source
+    heap[0].key, heap[0].item = 0.0, source
     seen, size, sink = source, integer(1), END
     while size and sink == END:
-        key, at = heap[0].key, heap[0].node
+        key, at = pop(heap, size)
         size -= 1
-        _sift(heap, size, integer(0), heap[size].key, heap[size].node)
         if key > nodes[at].distance:
             continue
         if nodes[at].spare < 0:
             sink = at
             break
+        status.work += 10 + nodes[at].end - nodes[at].first
         for position in range(nodes[at].first, nodes[at].end):
             via = adjacent[position]
             arc = arcs[max(via, ~via)]
@@ -148,7 +211,7 @@ def _nearest_shortage(source: int, arcs: Records, nodes: Records, adjacent: Ints
                 if reached == key and node.spare < 0:
                     sink = to
                     break
-                _sift(heap, size + 1, size, reached, to)
+                push(heap, size, reached, to)
                 size += 1
     furthest = 0.0 if sink == END else nodes[sink].distance
     while seen != END:
@@ -156,19 +219,3 @@ def _nearest_shortage(source: int, arcs: Records, nodes: Records, adjacent: Ints
         node.potential += min(node.distance - furthest, 0.0)
         node.distance, seen = np.inf, node.seen
     return sink
-
-
-@inner
-def _sift(heap: Records, size: int, hole: int, key: float, node: int) -> None:
-    """Put an entry into a binary heap, moving the hole up or down to its place."""
-    while hole and heap[(hole - 1) >> 1].key > key:
-        heap[hole] = heap[(hole - 1) >> 1]
-        hole = (hole - 1) >> 1
-    while 2 * hole + 1 < size:
-        child = 2 * hole + 1
-        child += child + 1 < size and heap[child + 1].key < heap[child].key
-        if heap[child].key >= key:
-            break
-        heap[hole] = heap[child]
-        hole = child
-    heap[hole].key, heap[hole].node = key, node

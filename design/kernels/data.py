@@ -1,7 +1,8 @@
 """What the kernels are given and what they report. Most of it is arrays of records, whose fields are declared here.
 
-A *row* is a sum over vehicle arcs and freight arcs. Row 0 is the objective. Every other has a limit: first the caps,
-to which freight adds as well, and then the limits on fleets, services and links.
+The time-space network is never built. A *step* is a move, a transfer or a period's wait, and a *slot* is a step in one
+period: step × periods + period. A *row* is a sum over vehicles and freight. The first rows are the objective and the
+caps, which have rates; the others are the limits.
 """
 
 from __future__ import annotations
@@ -11,17 +12,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from design.arrays import Floats, Ints
+from design.arrays import Flags, Floats, Ints
 from design.tolerances import ROUNDING
 
 Records = Any
 """An array of records, or one of them."""
 
-SOURCE, SINK = 0, 1
-"""The first two nodes of every demand."""
-NO_SLOT, FREE_WAIT = -1, -2
-"""In place of a slot on an arc that needs no vehicle. Free waits are left out of a stored path."""
-ANY_PERIOD = -1
+NONE, FOREVER = -1, 2**30
+MOVE, TRANSFER, WAIT = range(3)
+WORK_PER_SECOND, CALL = 1e8, 1e-4
+"""The kernels count their work, in units such as a look at one slot. A call from Python adds so many seconds."""
 SLACK = 10 * ROUNDING
 """The share by which a row may pass its limit, since its total is kept up by many small additions."""
 
@@ -38,41 +38,56 @@ def records(kind: np.dtype, count: int | tuple[int, ...], /, **columns: Any) -> 
     return array
 
 
-DEMAND = record(first="i8", end="i8", nodes="i8", weight="f8", volume="f8", split="?")
-"""Its own network is the arcs from `first` to before `end`, in order of time."""
-
-ARC = record(tail="u4", head="u4", slot="i4", resume="i4")
-"""`resume` counts from the demand's first arc to the first that leaves this one's head, if that is not a later one.
-Otherwise it is -1."""
-
-SLOT = record(
-    per_tonne="f8",
-    per_volume="f8",
-    hold="u4",
-    period="i4",
-    tail="i4",
-    head="i4",
-    untimed="i4",
-    timed="i4",
-    first="i4",
-    end="i4",
+DEMAND = record(
+    weight="f8", volume="f8", due="f8", origin="i4", destination="i4", release="i4", deadline="i4", split="?"
 )
-"""Room for freight: a hold in one period. Sizes are in vehicles, `tail` and `head` are terminals, `untimed` and `timed`
-are the vehicle arcs that serve it, or -1, and its riders run from `first` to before `end`."""
+"""`origin` is one of its terminal's places, and `destination` a terminal. `due` and `deadline` count from `release`."""
 
-RIDER = record(arc="i4", demand="i4", detour="f4")
-"""A freight arc in a slot. `detour` is about how much dearer the demand's path becomes by taking it, as a share."""
+PLACE = record(terminal="i4", sibling="i4", first="i4", end="i4", stores="?")
+"""`sibling` leads round the places of one terminal. The steps that leave it run from `first` to before `end`."""
 
-VEHICLE_ARC = record(tail="u4", head="u4", hold="i4", period="i4", first="i4", end="i4", least="i4", most="f8")
-"""Its entries run from `first` to before `end`. It has `least` runs even if nothing rides on it. Node 0 stands for
-wherever hired vehicles come from and go to."""
+STEP = record(
+    per_tonne="f8", per_volume="f8", vehicle="f8", tail="i4", head="i4", duration="i4", kind="i4", untimed="i4"
+)
+"""Sizes are in vehicles, and `vehicle` is about what one more is worth. The arc `untimed` serves it, or NONE."""
+
+SLOT = record(timed="i4", first="i4", end="i4", open="?")
+"""`timed` is the vehicle arc that serves it, or NONE. Its terms run from `first` to before `end`."""
+
+TERM = record(tonne="f8", volume="f8", row="i4", demand="i4")
+"""What freight in a slot counts in a limit's row. A `demand` of NONE stands for all."""
+
+REMAINING = record(tonne="f8", volume="f8", vehicle_tonne="f8", vehicle_volume="f8", periods="i4")
+"""The least from a place to a destination: for carrying a unit, for its share of full vehicles, and in time."""
+
+VEHICLE_ARC = record(tail="u4", head="u4", slot="i4", first="i4", end="i4", most="f8")
+"""Its entries run from `first` to before `end`. Node 0 stands for wherever hired vehicles come from and go to."""
 
 ENTRY = record(row="u4", value="f8")
 
+LEG = record(share="f8", demand="i4", slot="i4", last="?")
+"""A share of a demand in a slot. A routing lists the legs of each part in order, without the waits in storage."""
+
+
+class Network(NamedTuple):
+    """`storage` is place × period, and `remaining` is terminal × place."""
+
+    periods: int
+    demands: Records
+    places: Records
+    steps: Records
+    slots: Records
+    terms: Records
+    storage: Flags
+    remaining: Records
+
 
 class Vehicles(NamedTuple):
+    """The arcs of the vehicles, timed or not, and the most that each row may come to on them."""
+
     arcs: Records
     entries: Records
+    limit: Floats
 
     def owners(self) -> Ints:
         """The arc of each entry."""
@@ -80,52 +95,34 @@ class Vehicles(NamedTuple):
 
 
 class Problem(NamedTuple):
-    """`cost` is row × arc, for a whole demand, in the objective and each cap.
+    """For each row that has rates, `carried` is step × (tonne, volume), and `timing` is demand × (delay, lateness).
 
-    limit, unit: by row. The unit is about what one more of the row is worth in the objective.
-    vehicle_cost: by hold, about what one more vehicle is worth.
+    `unit` is, by row, about what one more of the row is worth in the objective.
     """
 
-    demands: Records
-    arcs: Records
-    cost: Floats
-    slots: Records
-    riders: Records
+    network: Network
+    carried: Floats
+    timing: Floats
     untimed: Vehicles
     timed: Vehicles
-    limit: Floats
     unit: Floats
-    vehicle_cost: Floats
-    periods: int
-
-
-class Routing(NamedTuple):
-    """Parts of demands, each with its arcs from `start[part]` to the next start."""
-
-    demand: Ints
-    share: Floats
-    start: Ints
-    arcs: Ints
 
 
 class Attempt(NamedTuple):
-    """A routing, the vehicles on each timed arc, and the total of each row. Totals are infinite if vehicles strand."""
+    """A routing, the vehicles on each timed arc, its objective, and by how much it passes each row's limit."""
 
-    routing: Routing
+    routing: Records
     vehicles: Ints
-    totals: Floats
+    value: float
+    excess: Floats
 
-    def excess(self, limit: Floats) -> Floats:
-        """By how much each row passes its limit."""
-        over = self.totals[1:] - limit[1:]
-        return np.append(0.0, np.where(over > SLACK * np.maximum(np.abs(limit[1:]), 1.0), over, 0.0))
+    @property
+    def feasible(self) -> bool:
+        return bool(np.isfinite(self.value) and not self.excess.any())
 
     def rank(self, problem: Problem) -> tuple[float, float]:
         """The lower the better: first by how far it passes the limits, then by the objective."""
-        return float(self.excess(problem.limit) @ problem.unit), float(self.totals[0])
-
-    def keeps(self, limit: Floats) -> bool:
-        return bool(np.isfinite(self.totals[0]) and not self.excess(limit).any())
+        return float(self.excess @ problem.unit), self.value
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
-"""Moves of ruin and recreate, each accepted or undone by the rule of simulated annealing.
+"""Moves, each accepted or undone by the rule of simulated annealing: ruin and recreate, or a departure's new time.
 
-A move is priced with the vehicles circulating untimed, which is quick and never too high. Where fleets are tight,
+A move is priced with the vehicles circulating untimed, which is quick and never too high. Where their timing matters,
 a move that passes that test is priced again with them timed.
 """
 
@@ -10,192 +10,187 @@ from typing import NamedTuple
 
 import numpy as np
 
-from design.arrays import Flags, Floats, Ints
-from design.kernels.chance import uniform
-from design.kernels.circulation import Circulation, balance, reduced_cost
-from design.kernels.compiling import inlined, inner, integer, kernel
-from design.kernels.data import SLACK, Records
-from design.kernels.insertion import NOISE_SIZE, Guess, Pricer, find_part
-from design.kernels.loads import MOST_PARTS, carry
-from design.kernels.ruin import choose
+from design.arrays import Floats
+from design.kernels.circulation import Circulation, balance, excess
+from design.kernels.compiling import inlined, inner, integer, kernel, small
+from design.kernels.data import NONE, TRANSFER, Network, Records
+from design.kernels.insertion import Pricing, next_part
+from design.kernels.paths import WORK, Paths
+from design.kernels.routing import Routing, carry, new_leg, release, uniform
+from design.kernels.ruin import choose, choose_aboard, random_departure, ruin
+from design.parameters import Moves
 from design.tolerances import ROUNDING
-
-NOW, KEPT, BEST = range(3)
-"""The routings in `parts`: the one being changed, the last that was accepted, and the best within every limit."""
-IMPROVE, BUILD, RESUME = 0, 1, -1
-"""What the moves do. To BUILD, one inserts every demand. To RESUME, it is undone in favour of the KEPT routing."""
-
-# Each move draws its own guesses. The ranges come from the same regression as those of the ruin.
-TRUST = 0.3, 0.9
-"""The weight of a vehicle's reduced cost, which knows of the way back, against that of its own run."""
-MARKUP = 0.9, 1.4
-"""On its own run, for a way back that may be empty."""
-HOPEFUL = 0.85
-"""The chance that the first demands count on later ones to fill their vehicles, which is how a train gets opened."""
-SPLITTING, SMALLEST_PIECE = 0.4, 0.3
-"""The greatest chance that a demand first looks for room for a piece of itself, and the least share that this is."""
-FRESH = 0.6
-"""The chance that vehicles are priced again after each insertion."""
-NOISE = 0.12
-"""The most by which a slot's price varies at random. It chooses among equal times of departure."""
-ALLOWANCE = 3.0
-"""In temperatures: how much worse a move may look untimed, and still be timed in case it saves a vehicle.
-Until a routing has kept every limit, any move that might is timed."""
 
 
 class State(NamedTuple):
-    """`rows` has one more than the problem, whose price is the penalty for a stranded vehicle.
+    """`bias` is one record, `stranding` the penalty for a vehicle with no way on, and `passed` counts, by row, the
+    samples in which its limit was passed."""
 
-    hold_arc: the untimed arc of each hold, or -1.
-    unsaved: the demands that may differ between NOW and BEST.
-    """
-
-    demands: Records
-    slots: Records
-    riders: Records
-    periods: int
-    parts: Records
-    loads: Records
-    rows: Records
+    network: Network
+    routing: Routing
     untimed: Circulation
     timed: Circulation
-    pricer: Pricer
-    hold_arc: Ints
-    chosen: Records
-    unsaved: Flags
-    seed: np.ndarray
+    paths: Paths
+    bias: Records
+    passed: Floats
+    stranding: float
 
 
 @kernel
-def make_moves(
-    state: State, moves: int, temperature: float, timing: bool, best: float, task: int
-) -> tuple[float, float, float]:
-    """Returns the value reached, the best within every limit, and the mean rise of the moves that were worse."""
-    demands, slots, riders, periods, parts, loads, rows, untimed, timed, _, _, chosen, unsaved, seed = state
-    on, off, flow = integer(1), integer(-1), timed if timing else untimed
-    rough = _penalised(rows, untimed.totals, balance(untimed))[0]
-    value = task * np.inf if task else _penalised(rows, flow.totals, balance(flow))[0]
-    worse, rise = 0, 0.0
-    for _move in range(moves):
-        count, free = (len(demands), off) if task else choose(parts[NOW], demands, slots, riders, periods, chosen, seed)
-        for choice in chosen[:count]:
-            _carry_all(parts[NOW, choice.demand], demands[choice.demand], off, loads, rows, untimed.arcs, timed.arcs)
-        whole = _recreate(state, count, free)
-        allowed = -temperature * np.log(1 - uniform(seed))
-        new_rough, within = _penalised(rows, untimed.totals, balance(untimed))
-        new_value = value + new_rough - rough if timing else new_rough
-        saving = min(value - rough, ALLOWANCE * temperature) if best < np.inf else value - rough
-        if timing and whole and new_rough - rough <= allowed + saving:
-            new_value, within = _penalised(rows, timed.totals, balance(timed))
-            _price_timing(loads, untimed, timed)
-        if whole and new_value > value + ROUNDING * abs(value):
-            worse, rise = worse + 1, rise + new_value - value
-        if whole and new_value <= value + allowed:
-            value, rough = new_value, new_rough
-            for choice in chosen[:count]:
-                _copy(parts[NOW, choice.demand], parts[KEPT, choice.demand])
-                unsaved[choice.demand] = True
-            for row in range(len(rows) - 1):
-                rows[row].over += _excess(rows[row], flow.totals[row]) > 0
-            if within and value < best - ROUNDING * abs(value):
-                best = value
-                for demand in range(len(unsaved)):
-                    if unsaved[demand]:
-                        _copy(parts[NOW, demand], parts[BEST, demand])
-                        unsaved[demand] = False
-        else:
-            for choice in chosen[:count]:
-                own = parts[NOW, choice.demand]
-                _carry_all(own, demands[choice.demand], off, loads, rows, untimed.arcs, timed.arcs)
-                _copy(parts[KEPT, choice.demand], own)
-                _carry_all(own, demands[choice.demand], on, loads, rows, untimed.arcs, timed.arcs)
-    return value, best, rise / max(worse, 1)
+def make_moves(state: State, moves: Moves, work: int, temperature: float, best: float) -> tuple[float, bool]:
+    """Make moves for so much work, or a part of it if that gives a plan below `best`. First, put every demand aboard.
+
+    Returns the value with all penalties, which is infinite if some demand has no path, and whether it has none.
+    """
+    network, routing, untimed, timed, paths, biases, passed, stranding = state
+    bias = biases[0]
+    legs, routes, status, on, off = routing.legs, routing.routes, routing.status[0], integer(1), integer(-1)
+    flow, none, start = timed if status.timed else untimed, integer(NONE), work_done(routing, untimed, timed, paths)
+    if status.moves == 0:
+        status.moves, bias.opened = 1, NONE
+        for demand in range(len(routes)):
+            routes[demand].first = routes[demand].kept
+            carry(network, routing, untimed, timed, integer(routes[demand].first), none, on)
+            if routes[demand].first == NONE:
+                choose(routing, demand)
+    building = status.chosen > 0
+    rough, value = _value(untimed, stranding), _value(flow, stranding)
+    within = not (flow.status[0].broken or flow.status[0].stranded)
+    while True:
+        allowed, saving, shifting = np.inf, 0.0, False
+        if not building:
+            done, status.moves, status.chosen = work_done(routing, untimed, timed, paths) - start, status.moves + 1, 0
+            if done >= work or (within and value < best and 8 * done >= work):
+                return value, within
+            allowed = ROUNDING * abs(value) - temperature * np.log(1 - uniform(status))
+            saving = min(value - rough, moves.allowance * temperature) if best < np.inf else value - rough
+            first = int(uniform(status) * len(routes))
+            centre = random_departure(network, routing, first)
+            shifting = uniform(status) < moves.shifting
+            bias.opened = NONE
+            if not shifting:
+                bias.opened = ruin(network, routing, moves, first, centre)
+            elif not _shift(network, routing, first, centre):
+                continue
+        for position in range(status.chosen):
+            route = routes[routes[position].chosen]
+            if not shifting:
+                route.first, route.kept = NONE, route.first
+            carry(network, routing, untimed, timed, integer(route.kept), none, off)
+            carry(network, routing, untimed, timed, integer(route.first), none, on)
+        whole = True
+        if not shifting:
+            whole = _recreate(state, moves, rough + allowed + saving)
+        if building and not whole:
+            return np.inf, False
+        accepted = building = False
+        if whole:
+            new_rough = _value(untimed, stranding)
+            new_value = value + new_rough - rough
+            if new_rough - rough <= allowed + saving:
+                new_value = _value(flow, stranding)
+            if new_value <= value + allowed:
+                accepted = True
+                value, rough = new_value, new_rough
+                within = not (flow.status[0].broken or flow.status[0].stranded)
+                if status.moves % (1 + len(passed) // 32) == 0:
+                    status.samples += 1
+                    for row in range(len(passed)):
+                        passed[row] += excess(flow.rows[row], 0.0) > 0
+        for position in range(status.chosen):
+            route = routes[routes[position].chosen]
+            if not accepted:
+                carry(network, routing, untimed, timed, integer(route.first), none, off)
+                carry(network, routing, untimed, timed, integer(route.kept), none, on)
+                route.first, route.kept = route.kept, route.first
+            release(legs, status, integer(route.kept))
+
+
+@small
+def work_done(routing: Routing, untimed: Circulation, timed: Circulation, paths: Paths) -> int:
+    return routing.status[0].work + untimed.status[0].work + timed.status[0].work + paths.counts[WORK]
+
+
+@inner
+def _value(flow: Circulation, stranding: float) -> float:
+    balance(flow)
+    return flow.status[0].value + stranding * flow.status[0].stranded
 
 
 @inlined
-def _recreate(state: State, count: int, free: int) -> bool:
-    """Insert the chosen demands one by one, and say whether all found a path."""
-    seed, loads, untimed = state.seed, state.loads, state.untimed
-    trust = TRUST[0] + (TRUST[1] - TRUST[0]) * uniform(seed)
-    markup = MARKUP[0] + (MARKUP[1] - MARKUP[0]) * uniform(seed)
-    hope = uniform(seed) * (uniform(seed) < HOPEFUL)
-    splitting, timing, fresh = SPLITTING * uniform(seed), uniform(seed), uniform(seed) < FRESH
-    left = 0.0
-    for position in range(count):
-        if fresh or position == 0:
-            balance(untimed)
-            _price_vehicles(state.pricer.vehicle, state.hold_arc, untimed.arcs, untimed.nodes, trust, markup)
-        number = state.chosen[position].demand
-        demand, own, left, fits, place = state.demands[number], state.parts[NOW, number], 1.0, 1.0, integer(0)
-        while left and fits:
-            free = free if free >= 0 and loads[free].vehicles == 0 else -1
-            share = left
-            if demand.split and place < MOST_PARTS - 1 and uniform(seed) < splitting:
-                share *= SMALLEST_PIECE + (1 - SMALLEST_PIECE) * uniform(seed)
-            fading = hope * (1 - (position + 1) / count)
-            guess = Guess(fading, timing, NOISE * uniform(seed), int(uniform(seed) * NOISE_SIZE), free)
-            fits = find_part(own[place], demand, share, guess, state.pricer, loads)
-            if fits:
-                own[place].share = left if fits >= left - ROUNDING else fits
-                carry(own[place], demand, integer(1), loads, state.rows, untimed.arcs, state.timed.arcs)
-                left, place = left - own[place].share, place + 1
-        if left:
-            break
-    return not left
-
-
-@inner
-def _price_vehicles(price: Floats, hold_arc: Ints, arcs: Records, nodes: Records, trust: float, markup: float) -> None:
-    for hold in range(len(hold_arc)):
-        if hold_arc[hold] >= 0:
-            arc = arcs[hold_arc[hold]]
-            reduced = 0.0 if arc.wanted < arc.least else reduced_cost(arc, nodes)
-            price[hold] = trust * reduced + (1 - trust) * markup * arc.cost
+def _recreate(state: State, moves: Moves, most: float) -> bool:
+    """Insert the chosen demands one by one. Give up if one has no path, or once the untimed value must pass `most`."""
+    network, routing, untimed, timed, paths, biases, _, stranding = state
+    legs, routes, status, bias = routing.legs, routing.routes, routing.status[0], biases[0]
+    bias.reduced = moves.least_reduced + (moves.most_reduced - moves.least_reduced) * uniform(status)
+    bias.markup = moves.least_markup + (moves.most_markup - moves.least_markup) * uniform(status)
+    bias.piece = moves.piece * (0.5 + uniform(status))
+    bias.fill, bias.timing = moves.fill * uniform(status), uniform(status) * status.timed
+    bias.splitting, bias.delaying = moves.splitting * uniform(status), moves.delaying * uniform(status)
+    sharing = uniform(status) * (uniform(status) < moves.sharing)
+    pricing = Pricing(routing.loads, untimed.arcs, untimed.nodes, timed.arcs, timed.nodes, untimed.rows, status, bias)
+    for position in range(status.chosen):
+        most -= _least(network, routing, routes[position].chosen)
+    for position in range(status.chosen):
+        number, left = integer(routes[position].chosen), 1.0
+        if _value(untimed, stranding) - stranding * untimed.status[0].stranded > most:
+            return False
+        most += _least(network, routing, number)
+        bias.sharing = sharing * (1 - (position + 1) / status.chosen)
+        while left:
+            part = next_part(network, routing, paths, pricing, number, left)
+            if part == NONE:
+                return False
+            left, at, end = left - legs[part].share, part, integer(routes[number].first)
+            while not legs[at].last:
+                at = legs[at].next
+            legs[at].next, routes[number].first = end, part
+            carry(network, routing, untimed, timed, part, end, integer(1))
+    return True
 
 
 @inlined
-def _price_timing(loads: Records, untimed: Circulation, timed: Circulation) -> None:
-    for load in loads:
-        load.surcharge = reduced_cost(timed.arcs[load.timed], timed.nodes)
-        if load.untimed >= 0:
-            load.surcharge -= reduced_cost(untimed.arcs[load.untimed], untimed.nodes)
+def _least(network: Network, routing: Routing, number: int) -> float:
+    """The least that a demand adds to the objective."""
+    demand = network.demands[number]
+    ahead = network.remaining[demand.destination, demand.origin]
+    return demand.weight * ahead.tonne + demand.volume * ahead.volume
 
 
-@inner
-def _excess(row: Records, vehicles: float) -> float:
-    over = row.freight + vehicles - row.limit
-    return over if over > SLACK * max(row.limit, 1.0) else 0.0
-
-
-@inner
-def _penalised(rows: Records, totals: Floats, stranded: int) -> tuple[float, bool]:
-    """The objective with the penalties, and whether it is within every limit."""
-    penalty = stranded * rows[-1].price
-    for row in range(1, len(rows) - 1):
-        penalty += rows[row].price * _excess(rows[row], totals[row])
-    return rows[0].freight + totals[0] + penalty, penalty == 0
-
-
-@inner
-def _copy(source: Records, target: Records) -> None:
-    """Copy one demand's parts."""
-    for place in range(len(source)):
-        if source[place].share:
-            target[place] = source[place]
-        elif target[place].share:
-            target[place].share = 0.0
-        else:
-            break
-
-
-@inner
-def _carry_all(
-    parts: Records, demand: Records, sign: int, loads: Records, rows: Records, untimed: Records, timed: Records
-) -> None:
-    """Put all of a demand's parts aboard, or take them off and forget them."""
-    for part in parts:
-        if not part.share:
-            break
-        carry(part, demand, sign, loads, rows, untimed, timed)
-        if sign < 0:
-            part.share = 0.0
+@inlined
+def _shift(network: Network, routing: Routing, first: int, slot: int) -> bool:
+    """Give all that is in a slot new legs, on which it leaves at another time. False if any would then be late."""
+    legs, routes, status, periods = routing.legs, routing.routes, routing.status[0], network.periods
+    change = int(min(network.demands[first].deadline + 1, periods) ** (uniform(status) ** 2))
+    moved = slot - slot % periods + (slot + (change if uniform(status) < 0.5 else -change)) % periods
+    status.work += 20
+    if not network.slots[moved].open:
+        return False
+    choose_aboard(routing, slot, 1.0)
+    copied, valid = 0, True
+    while valid and copied < status.chosen:
+        number = integer(routes[copied].chosen)
+        route, demand, copied = routes[number], network.demands[number], copied + 1
+        at, previous, time, route.kept, route.first = route.first, NONE, 0, route.first, NONE
+        while valid and at != NONE and status.unused != NONE:
+            leg = legs[at]
+            step, new = network.steps[leg.slot // periods], moved if leg.slot == slot else leg.slot
+            stores = network.places[step.tail].stores
+            if step.kind == TRANSFER and stores and network.slots[new].first == network.slots[new].end:
+                new += (demand.release + time) % periods - new % periods
+            wait = (new - demand.release - time) % periods
+            time += wait + step.duration
+            valid = time <= demand.deadline and (stores or wait == 0)
+            copy = new_leg(legs, status, number, integer(new), integer(NONE), leg.last)
+            legs[copy].share = leg.share
+            if previous == NONE:
+                route.first = copy
+            else:
+                legs[previous].next = copy
+            at, previous, time, status.work = leg.next, copy, 0 if leg.last else time, status.work + 6
+        valid = valid and at == NONE
+    for position in range(0 if valid else copied):
+        route = routes[routes[position].chosen]
+        release(legs, status, integer(route.first))
+        route.first = route.kept
+    return valid

@@ -1,113 +1,145 @@
-"""Ruin: which demands a move takes off their departures, and the order in which it puts them back.
-
-The constants come from a regression over random settings, on networks with own fleets and with hired ones. Only the
-number of demands mattered by more than half a per cent.
-"""
+"""Ruin: which demands a move takes off their departures, and the order in which it puts them back."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from design.kernels.chance import uniform
-from design.kernels.compiling import inlined, inner
-from design.kernels.data import Records, record
-from design.kernels.loads import MOST_PARTS
+from design.kernels.compiling import inlined, inner, integer, small
+from design.kernels.data import MOVE, NONE, Network, Records
+from design.kernels.routing import Routing, uniform
+from design.parameters import Moves
 
-CHOICE = record(demand="i8", score="f8")
 
-FEWEST, MOST = 2.5, 17.0
-"""The number of demands is drawn between these, evenly on a logarithmic scale."""
-OPENING = 0.25
-"""The chance that a move tries a vehicle where there is none, with the demands that could use it."""
-OPENING_DRAWS = 4
-"""It takes the slot with the least detour of up to so many."""
-WITH_RIDERS = 0.4
-"""The chance that any other move also looks at the demands that could use its departure, but do not."""
-CYCLE_APART, ONE_TERMINAL, RIDER_NOISE, NOISE = 20.0, 2.0, 1.5, 0.5
-"""How unrelated two legs are, at most, for being a cycle apart, for sharing one terminal and not two, and by chance."""
-UNRELATED = 9.0
+@small
+def choose(routing: Routing, demand: int) -> None:
+    """Add a demand to the present move, unless it is in it."""
+    routes, status = routing.routes, routing.status[0]
+    if routes[demand].move != status.moves:
+        routes[demand].move, routes[status.chosen].chosen = status.moves, demand
+        status.chosen += 1
 
 
 @inner
-def choose(
-    parts: Records, demands: Records, slots: Records, riders: Records, periods: int, chosen: Records, seed: np.ndarray
-) -> tuple[int, int]:
-    """Put related demands first in `chosen`. Returns their number, and a slot to try a vehicle in, or -1."""
-    opening = uniform(seed) < OPENING
-    first, centre = _possible_leg(slots, riders, seed) if opening else _present_leg(parts, seed)
-    for demand in range(len(demands)):
-        chosen[demand].demand, chosen[demand].score = demand, UNRELATED
-    if opening or uniform(seed) < WITH_RIDERS:
-        for rider in riders[slots[centre].first : slots[centre].end]:
-            chosen[rider.demand].score = RIDER_NOISE * uniform(seed) + rider.detour
-    _score_legs(parts, slots, centre, periods, NOISE * opening, chosen, seed)
-    chosen[first].score = -2.0
-    count = min(int(FEWEST * (MOST / FEWEST) ** uniform(seed)), len(demands))
-    _bring_forward(demands, chosen, count, seed)
-    return count, centre if opening else -1
+def choose_aboard(routing: Routing, slot: int, chance: float) -> None:
+    at, status = routing.loads[slot].first, routing.status[0]
+    while at != NONE:
+        if uniform(status) < chance:
+            choose(routing, integer(routing.legs[at].demand))
+        at, status.work = routing.legs[at].after, status.work + 2
+
+
+@inner
+def random_departure(network: Network, routing: Routing, demand: int) -> int:
+    """The slot of one of a demand's moves."""
+    at, met, slot = routing.routes[demand].first, 0, NONE
+    while at != NONE:
+        leg = routing.legs[at]
+        if network.steps[leg.slot // network.periods].kind == MOVE:
+            met += 1
+            slot = leg.slot if uniform(routing.status[0]) * met < 1 else slot
+        at = leg.next
+    return slot
 
 
 @inlined
-def _possible_leg(slots: Records, riders: Records, seed: np.ndarray) -> tuple[int, int]:
-    """A demand, and a slot that it could take with little detour."""
-    least, demand, best = np.inf, 0, 0
-    for _ in range(int(1 + OPENING_DRAWS * uniform(seed))):
-        slot = int(uniform(seed) * len(slots))
-        rider = riders[slots[slot].first + int(uniform(seed) * (slots[slot].end - slots[slot].first))]
-        if rider.detour < least:
-            least, demand, best = rider.detour, rider.demand, slot
-    return demand, best
+def ruin(network: Network, routing: Routing, moves: Moves, first: int, centre: int) -> int:
+    """Choose a demand and others that are related to it. Returns a slot in which to try a new departure, or NONE."""
+    status, opened = routing.status[0], integer(NONE)
+    wanted = int(moves.fewest * (moves.most / moves.fewest) ** uniform(status))
+    choose(routing, first)
+    if uniform(status) < moves.opening:
+        opened = _choose_for_new_departure(network, routing, moves, first, wanted)
+    _choose_nearby(network, routing, moves, first, centre, wanted)
+    _order(network, routing, moves)
+    return opened
 
 
 @inlined
-def _present_leg(parts: Records, seed: np.ndarray) -> tuple[int, int]:
-    """A demand, and a slot that it takes."""
-    demand, met, slot = int(uniform(seed) * len(parts)), 0, 0
-    for part in parts[demand]:
-        for position in range(part.count if part.share else 0):
-            if part.slots[position] >= 0:
-                met += 1
-                slot = part.slots[position] if uniform(seed) * met < 1 else slot
-    return demand, slot
+def _choose_for_new_departure(network: Network, routing: Routing, moves: Moves, first: int, wanted: int) -> int:
+    """Find a slot that is nearly on a demand's way, and choose others that could take it too."""
+    status, periods, opened, least = routing.status[0], network.periods, integer(NONE), np.inf
+    for _ in range(int(moves.draws * uniform(status)) + 1):
+        step = int(uniform(status) * len(network.steps))
+        detour, earliest, latest = _by_way_of(network, first, step)
+        if network.steps[step].kind == MOVE and earliest <= latest and detour < least:
+            time = earliest + int(uniform(status) * min(latest - earliest + 1, periods))
+            opened, least = step * periods + (network.demands[first].release + time) % periods, detour
+    most, draws = moves.detour * uniform(status), min(len(network.demands), int(moves.draws * 5))
+    start = int(uniform(status) * len(network.demands))
+    for other in range(start, start + draws * (opened != NONE)):
+        number = other % len(network.demands)
+        detour, earliest, latest = _by_way_of(network, number, opened // periods)
+        in_time = earliest + (opened - network.demands[number].release - earliest) % periods <= latest
+        if in_time and detour < most * uniform(status) + least * uniform(status) and status.chosen < wanted:
+            choose(routing, number)
+    status.work += 3 * draws
+    return opened
+
+
+@inner
+def _by_way_of(network: Network, number: int, taken: int) -> tuple[float, int, int]:
+    """By what share a step makes a demand's cheapest route dearer, and the first and last times to take it."""
+    demand, step, remaining = network.demands[number], network.steps[taken], network.remaining
+    before, after = (
+        remaining[network.places[step.tail].terminal, demand.origin],
+        remaining[demand.destination, step.head],
+    )
+    whole = remaining[demand.destination, demand.origin]
+    through = before.tonne + before.vehicle_tonne + step.vehicle * step.per_tonne + after.tonne + after.vehicle_tonne
+    return (
+        through / (whole.tonne + whole.vehicle_tonne) - 1,
+        before.periods,
+        demand.deadline - step.duration - after.periods,
+    )
 
 
 @inlined
-def _score_legs(
-    parts: Records, slots: Records, centre: int, periods: int, handicap: float, chosen: Records, seed: np.ndarray
-) -> None:
-    """Lower each demand's score to that of its leg nearest the centre. Nearly all that ride in it come first."""
-    here = slots[centre]
-    per_period, per_terminal = CYCLE_APART * uniform(seed) / periods, ONE_TERMINAL * uniform(seed)
-    for demand in range(len(parts)):
-        for place in range(MOST_PARTS):
-            part = parts[demand, place]
-            if not part.share:
+def _choose_nearby(network: Network, routing: Routing, moves: Moves, first: int, centre: int, wanted: int) -> None:
+    """Choose from a departure, and from others that are near it in space and time."""
+    status, periods, steps = routing.status[0], network.periods, network.steps
+    if uniform(status) < moves.closing:
+        choose_aboard(routing, centre, 1.0)
+    here, chance, tries = steps[centre // periods], uniform(status), 0
+    reach = int(min(network.demands[first].deadline, periods) * moves.reach * uniform(status)) + 1
+    while status.chosen < wanted and tries < moves.tries:
+        tries += 1
+        place = here.tail if uniform(status) < 0.5 else here.head
+        for _ in range(int(4 * uniform(status))):
+            place = network.places[place].sibling
+        other = _touching(network, place, status)
+        middle, sign = centre + int((2 * uniform(status) - 1) * reach), 1 if uniform(status) < 0.5 else -1
+        for offset in range(reach if steps[other].kind == MOVE else 0):
+            slot = other * periods + (middle + sign * offset) % periods
+            if routing.loads[slot].first != NONE:
+                choose_aboard(routing, slot, chance)
                 break
-            for position in range(part.count):
-                slot = slots[max(part.slots[position], 0)]
-                shared = int((slot.tail == here.tail) | (slot.tail == here.head))
-                shared += int((slot.head == here.head) | (slot.head == here.tail))
-                if shared and part.slots[position] >= 0:
-                    apart = min(abs(slot.period - here.period), periods - abs(slot.period - here.period))
-                    score = per_period * apart + per_terminal * (2 - shared) + NOISE * uniform(seed) + handicap
-                    if part.slots[position] == centre and uniform(seed) < 0.9:
-                        score = uniform(seed) - 1
-                    chosen[demand].score = min(chosen[demand].score, score)
+        status.work += 10 + reach
 
 
 @inlined
-def _bring_forward(demands: Records, chosen: Records, count: int, seed: np.ndarray) -> None:
-    """Move those with the lowest scores to the front: half of the time about the heaviest first, else in any order."""
-    by_weight = uniform(seed) < 0.5
-    for filled in range(count):
-        nearest, least = filled + int(uniform(seed) * (len(chosen) - filled)), UNRELATED
-        for other in range(filled, len(chosen)):
-            if chosen[other].score < least:
-                nearest, least = other, chosen[other].score
-        demand, position = chosen[nearest].demand, filled
-        chosen[nearest] = chosen[filled]
-        order = -demands[demand].weight * (0.5 + uniform(seed)) if by_weight else uniform(seed)
-        while position and chosen[position - 1].score > order:
-            chosen[position] = chosen[position - 1]
+def _touching(network: Network, place: int, status: Records) -> int:
+    """A step that leaves a place or, half of the time, one that comes back to it from where that leads."""
+    own = network.places[place]
+    if own.first == own.end:
+        return 0
+    step = own.first + int(uniform(status) * (own.end - own.first))
+    if uniform(status) < 0.5:
+        there = network.places[network.steps[step].head]
+        for back in range(there.first, there.end):
+            step = back if network.steps[back].head == place else step
+    return step
+
+
+@inlined
+def _order(network: Network, routing: Routing, moves: Moves) -> None:
+    """Sort the chosen demands: about the heaviest first, or in any order."""
+    routes, status = routing.routes, routing.status[0]
+    by_weight = uniform(status) < moves.by_weight
+    for filled in range(status.chosen):
+        number, position = routes[filled].chosen, filled
+        order = (0.5 + uniform(status)) * (-network.demands[number].weight if by_weight else 1.0)
+        routes[number].order = order
+        while position and routes[routes[position - 1].chosen].order > order:
+            routes[position].chosen = routes[position - 1].chosen
             position -= 1
-        chosen[position].demand, chosen[position].score = demand, order
+        routes[position].chosen = number

@@ -11,14 +11,15 @@ from functools import cached_property
 
 import cvxpy as cp
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import sparse
 
 from design.arrays import Flags, Floats, Ints
-from design.model.freight import NONE, START, FreightArcs
+from design.model.freight import MOVE, NONE, START, TRANSFER, FreightArcs
 from design.model.instance import Instance
+from design.model.limits import Limits
+from design.model.matrices import position_in, tally
 from design.model.routes import Routes
-from design.model.vehicles import PARKED, VehicleArcs, hold_capacity
+from design.model.vehicles import VehicleArcs, capacities
 
 Constraints = list[cp.Constraint]
 
@@ -35,63 +36,40 @@ class Network:
 
     instance: Instance
     routes: Routes
+    limits: Limits
     vehicles: VehicleArcs
     freight: FreightArcs
     forced: Flags | bool = True
 
     @cached_property
     def slots(self) -> tuple[Ints, Ints, Ints]:
-        """The hold of each slot that freight may use, then the slot of each freight arc and vehicle arc, or NONE."""
+        """The resource of each slot that freight may use, then the slot of each freight and vehicle arc, or NONE."""
         periods = self.instance.periods if self.freight.timed else 1
-        wanted = np.where(self.freight.hold == NONE, NONE, self.freight.hold * periods + self.freight.period)
-        offered = self.vehicles.hold * periods + self.vehicles.period % periods
+        wanted = np.where(self.freight.resource == NONE, NONE, self.freight.resource * periods + self.freight.period)
+        offered = self.vehicles.resource * periods + self.vehicles.period % periods
         slots = np.unique(wanted[wanted != NONE])
         return slots // periods, position_in(slots, wanted), position_in(slots, offered)
 
     @cached_property
     def vehicles_in_slot(self) -> sparse.csr_array:
-        hold, _, slot = self.slots
-        return tally(slot, len(hold))
+        resource, _, slot = self.slots
+        return tally(slot, len(resource))
 
     @cached_property
-    def vehicle_link(self) -> Ints:
-        """The link of each vehicle arc, or NONE."""
-        return np.append(self.instance.segments.link, NONE)[self.vehicles.segment]
-
-    @cached_property
-    def vehicle_service(self) -> Ints:
-        """The service that each vehicle arc begins, or NONE."""
-        segments = self.instance.segments
-        return np.append(np.where(segments.first, segments.service, NONE), NONE)[self.vehicles.segment]
+    def limit_rows(self) -> sparse.csr_array:
+        return self.limits.on_vehicles(self.vehicles)
 
 
-def position_in(ordered: Ints, values: Ints) -> Ints:
-    """Where each value stands in a sorted array, or NONE."""
-    position = np.searchsorted(ordered, values)
-    return np.where(np.append(ordered, NONE - 1)[position] == values, position, NONE)
-
-
-def tally(group: Ints, groups: int, weight: ArrayLike = 1.0) -> sparse.csr_array:
-    """The matrix that adds up weighted entries by group, leaving out those whose group is NONE."""
-    weights = np.broadcast_to(np.asarray(weight, dtype=float), group.shape)
-    member = np.flatnonzero((group != NONE) & (weights != 0))
-    return sparse.csr_array((weights[member], (group[member], member)), shape=(groups, len(group)))
-
-
-def vehicles_in_use(network: Network) -> sparse.csr_array:
-    """Fleet × arc: how many vehicles one on the arc ties up.
-
-    Given (5), one cut through the cycle counts them all; a vehicle counts while elapsed < τ, and once for each
-    time that its move crosses the cut. With time summed out, it is the share of the cycle that the move takes.
-    """
-    arcs, periods = network.vehicles, network.instance.periods
-    use = (arcs.period + arcs.duration) // periods if arcs.timed else arcs.duration / periods
-    return tally(arcs.fleet, len(network.instance.fleets.size), use)
-
-
-def fleet_size(network: Network, y: cp.Expression) -> Constraints:
-    """(4): no more vehicles are in use, moving or parked, than the fleet has."""
-    return _at_most(vehicles_in_use(network), y, network.instance.fleets.size)
+def limits(network: Network, x: cp.Expression, y: cp.Expression, raised: cp.Expression | float = 0.0) -> Constraints:
+    """(4), and every other limit that is declared in `limits.py`, each `raised` by so much."""
+    declared, arcs = network.limits, network.freight
+    if not len(declared.most):
+        return []
+    total = network.limit_rows @ y
+    if len(declared.loads):
+        step = np.where((arcs.kind == MOVE) | (arcs.kind == TRANSFER), arcs.step, NONE)
+        total = total + declared.on_freight(network.instance, arcs.demand, step, arcs.period) @ x
+    return [total <= declared.most + raised]
 
 
 def vehicle_circulation(network: Network, y: cp.Expression) -> Constraints:
@@ -115,12 +93,12 @@ def freight_supply(network: Network, x: cp.Expression, carried: cp.Expression | 
 
 def weight_capacity(network: Network, x: cp.Expression, y: cp.Expression) -> Constraints:
     """(9): the weight on a move, or waiting where storage is banned, fits the vehicles there."""
-    return _capacity(network, x, y, network.instance.demands.weight, hold_capacity(network.instance)[0])
+    return _capacity(network, x, y, network.instance.demands.weight, capacities(network.instance)[0])
 
 
 def volume_capacity(network: Network, x: cp.Expression, y: cp.Expression) -> Constraints:
     """(10): so does the volume."""
-    return _capacity(network, x, y, network.instance.demands.volume, hold_capacity(network.instance)[1])
+    return _capacity(network, x, y, network.instance.demands.volume, capacities(network.instance)[1])
 
 
 def no_chained_transfers(network: Network, x: cp.Expression) -> Constraints:
@@ -133,18 +111,18 @@ def variable_bounds(network: Network) -> tuple[Floats, Floats]:
     instance, arcs = network.instance, network.vehicles
     size = instance.fleets.size[arcs.fleet]
     most = size if arcs.timed else np.floor(size * instance.periods / arcs.duration)
-    service = np.append(instance.segments.service, NONE)[arcs.segment]
-    limit = np.minimum(instance.services.most[service], instance.links.most[network.vehicle_link])
-    return np.where(arcs.segment == PARKED, most, np.minimum(most, limit)), np.ones(len(network.freight))
+    return most, np.ones(len(network.freight))
 
 
 def strong_forcing(network: Network, x: cp.Expression, y: cp.Expression) -> Constraints:
     """(17): any share of a demand needs that share of a vehicle. (9) or (10) implies it for a full load."""
     arcs, demands = network.freight, network.instance.demands
-    payload, volume = hold_capacity(network.instance)
+    payload, volume = capacities(network.instance)
     slot = network.slots[1]
-    small = (demands.weight[arcs.demand] < payload[arcs.hold]) & (demands.volume[arcs.demand] < volume[arcs.hold])
-    slight = demands.weight[arcs.demand] < SLIGHT * payload[arcs.hold]
+    small = (demands.weight[arcs.demand] < payload[arcs.resource]) & (
+        demands.volume[arcs.demand] < volume[arcs.resource]
+    )
+    slight = demands.weight[arcs.demand] < SLIGHT * payload[arcs.resource]
     forced = (slot != NONE) & small & (network.forced | slight)
     if not forced.any():
         return []
@@ -152,24 +130,6 @@ def strong_forcing(network: Network, x: cp.Expression, y: cp.Expression) -> Cons
     pairs, first = np.unique(pair[forced], return_index=True)
     shares = tally(np.where(forced, position_in(pairs, pair), NONE), len(pairs))
     return [shares @ x <= network.vehicles_in_slot[slot[forced][first]] @ y]
-
-
-def service_frequencies(network: Network, y: cp.Expression) -> Constraints:
-    """Each service runs between its least and its most times in a cycle."""
-    services = network.instance.services
-    runs = tally(network.vehicle_service, len(services.name))
-    return _at_most(runs, y, services.most) + _at_most(-runs, y, np.where(services.least > 0, -services.least, np.inf))
-
-
-def link_departures(network: Network, y: cp.Expression) -> Constraints:
-    """No link has more departures in a cycle than its cap."""
-    most = network.instance.links.most
-    return _at_most(tally(network.vehicle_link, len(most)), y, most)
-
-
-def _at_most(matrix: sparse.csr_array, y: cp.Expression, limit: Floats) -> Constraints:
-    limited = np.isfinite(limit)
-    return [matrix[limited] @ y <= limit[limited]] if limited.any() else []
 
 
 def _conserved(arcs: FreightArcs, x: cp.Expression, nodes: Flags) -> Constraints:
@@ -180,7 +140,7 @@ def _conserved(arcs: FreightArcs, x: cp.Expression, nodes: Flags) -> Constraints
 
 def _capacity(network: Network, x: cp.Expression, y: cp.Expression, size: Floats, room: Floats) -> Constraints:
     """Loads are counted in vehicles, which keeps the coefficients near one."""
-    arcs, (hold, slot, _) = network.freight, network.slots
-    load = tally(slot, len(hold), size[arcs.demand] / room[arcs.hold])
+    arcs, (resource, slot, _) = network.freight, network.slots
+    load = tally(slot, len(resource), size[arcs.demand] / room[arcs.resource])
     loaded = np.diff(load.indptr) > 0
     return [load[loaded] @ x <= network.vehicles_in_slot[loaded] @ y] if loaded.any() else []

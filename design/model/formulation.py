@@ -14,8 +14,9 @@ from design.arrays import Flags, Floats
 from design.measures import ADDED
 from design.model import constraints, freight
 from design.model.constraints import Network
+from design.model.matrices import tally
 from design.model.objective import Cap, Weights
-from design.model.vehicles import hold_costs
+from design.model.vehicles import vehicle_costs
 
 
 @dataclass(frozen=True)
@@ -58,12 +59,12 @@ class Formulation:
             total = float(rates.delay @ quickest)
         if rates.vehicle.any():
             total = total + rates.vehicle @ self.in_use
-        running = hold_costs(instance, replace(rates, vehicle=0 * rates.vehicle))[self.network.vehicles.hold]
+        running = vehicle_costs(instance, replace(rates, vehicle=0 * rates.vehicle))[self.network.vehicles.resource]
         return _total(running, y) + _total(carrying, x) + total
 
     def runs(self) -> cp.Expression:
         """The runs in a cycle on each link."""
-        return constraints.tally(self.network.vehicle_link, len(self.network.instance.links.tail)) @ self.y
+        return tally(self.network.vehicles.link, len(self.network.instance.links.tail)) @ self.y
 
     def counting(self) -> list[cp.Constraint]:
         """An integer for each segment's runs in a cycle, for the solver to branch on.
@@ -75,17 +76,18 @@ class Formulation:
         owned = ~instance.fleets.hired[instance.link_fleet[instance.segments.link]]
         if not owned.any():
             return []
-        runs = constraints.tally(self.network.vehicles.segment, len(owned))[owned] @ self.y
+        runs = tally(self.network.vehicles.segment, len(owned))[owned] @ self.y
         count = cp.Variable(int(owned.sum()), name="runs", integer=True, bounds=[0, np.inf])
         return [runs <= count, cp.sum(runs) >= cp.sum(count)]
 
-    def rules(self, carried: cp.Expression | float = 1.0) -> list[cp.Constraint]:
-        """All the constraints. `carried` is the share of each demand that must be delivered."""
+    def rules(self, carried: cp.Expression | float = 1.0, raised: cp.Expression | float = 0.0) -> list[cp.Constraint]:
+        """All the constraints, for the share of each demand that must be `carried`, with each limit `raised`."""
         network, x, y = self.network, self.x, self.y
         paid = np.any([rates.vehicle > 0 for rates in network.instance.rates.values()], axis=0)
+        in_use = tally(network.vehicles.fleet, len(paid), network.vehicles.in_use)
         return [
-            *constraints.fleet_size(network, y),
-            *([constraints.vehicles_in_use(network)[paid] @ y <= self.in_use[paid]] if paid.any() else []),
+            *constraints.limits(network, x, y, raised),
+            *([in_use[paid] @ y <= self.in_use[paid]] if paid.any() else []),
             *constraints.vehicle_circulation(network, y),
             *constraints.freight_conservation(network, x),
             *constraints.freight_supply(network, x, carried),
@@ -93,8 +95,6 @@ class Formulation:
             *constraints.volume_capacity(network, x, y),
             *constraints.no_chained_transfers(network, x),
             *constraints.strong_forcing(network, x, y),
-            *constraints.service_frequencies(network, y),
-            *constraints.link_departures(network, y),
         ]
 
     def caps(self, caps: Iterable[Cap], added: cp.Expression | float = 0.0) -> list[cp.Constraint]:

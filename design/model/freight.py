@@ -10,10 +10,11 @@ from design.arrays import Flags, Floats, Ints
 from design.model.instance import Instance
 from design.model.rates import Rates
 from design.model.routes import Routes, useful_transfers
-from design.model.vehicles import spread
+from design.model.vehicles import NONE, spread
 
 START, MOVE, TRANSFER, WAIT, STAY = range(5)
-NONE = -1
+SAMPLE = 100
+"""The size of a network is estimated from at most so many of its demands."""
 
 
 @dataclass(frozen=True)
@@ -23,8 +24,8 @@ class FreightArcs:
     Every demand has nodes of its own. A START arc has no tail, and an arc into the destination no head (NONE).
     `time` counts from the demand's release to the arc's start, and `period` is that start within the cycle; untimed
     arcs have the earliest time, and period 0. `step` is a step of the routes for a MOVE or TRANSFER, and a place
-    otherwise. `hold` is NONE on an arc that needs no vehicle. Where storage is banned a node is split in two: transfers
-    leave from the first half (a `gate`) and arrive at the second, and a STAY arc leads from the first to the second.
+    otherwise. `resource` is NONE on an arc that needs no vehicle. Where storage is banned a node is split in two:
+    transfers leave from the first half (a `gate`) and arrive at the second, and a STAY arc joins the halves.
     """
 
     timed: bool
@@ -34,7 +35,7 @@ class FreightArcs:
     time: Ints
     period: Ints
     duration: Ints
-    hold: Ints
+    resource: Ints
     tail: Ints
     head: Ints
     gate: Flags
@@ -90,7 +91,7 @@ def untimed_arcs(instance: Instance, routes: Routes, usable: Flags) -> FreightAr
         time=np.concatenate([np.zeros_like(starter), routes.earliest[demand, routes.tail[step]].astype(np.int64)]),
         period=np.zeros(len(starter) + len(step), dtype=np.int64),
         duration=np.concatenate([np.zeros_like(starter), routes.duration[step]]),
-        hold=np.concatenate([nothing, np.where(moving, step, NONE)]),
+        resource=np.concatenate([nothing, np.where(moving, step, NONE)]),
         tail=np.concatenate([nothing, demand * len(terminal) + routes.tail[step]]),
         head=np.concatenate([starter * len(terminal) + origin, head]),
     )
@@ -112,28 +113,17 @@ def timed_arcs(instance: Instance, routes: Routes, usable: Flags, legs: Flags, *
     return _from_table(instance, np.concatenate(tables, axis=1))
 
 
-def own_arcs(instance: Instance, routes: Routes, demand: int, steps: Ints, legs: Flags) -> FreightArcs:
-    """The compact `timed_arcs` of one demand, on these steps."""
-    return _from_table(instance, _TimeSpace(instance, routes, demand, steps, compact=True).arcs(legs))
-
-
 def count_timed_arcs(instance: Instance, routes: Routes, usable: Flags, legs: Flags, *, compact: bool) -> int:
     """An estimate, on the high side, of the length of `timed_arcs`, without building them."""
-    density = step_density(routes, legs)
-    return sum(
-        count_own_arcs(instance, routes, demand, np.flatnonzero(usable[demand]), density, compact=compact)
-        for demand in np.flatnonzero(usable.any(axis=1)).tolist()
-    )
+    density = np.concatenate([legs.mean(axis=1), np.ones(len(routes.tail) - routes.moves)])
+    demands = np.flatnonzero(usable.any(axis=1))
+    sample = demands[:: 1 + len(demands) // SAMPLE].tolist()
+    counts = [_count(instance, routes, demand, np.flatnonzero(usable[demand]), density, compact) for demand in sample]
+    return sum(counts) * len(demands) // max(len(sample), 1)
 
 
-def step_density(routes: Routes, legs: Flags) -> Floats:
-    """The share of periods in which each step can be begun."""
-    return np.concatenate([legs.mean(axis=1), np.ones(len(routes.tail) - routes.moves)])
-
-
-def count_own_arcs(
-    instance: Instance, routes: Routes, demand: int, steps: Ints, density: Floats, *, compact: bool
-) -> int:
+def _count(instance: Instance, routes: Routes, demand: int, steps: Ints, density: Floats, compact: bool) -> int:
+    """`density` is the share of periods in which each step can be begun."""
     space = _TimeSpace(instance, routes, demand, steps, compact)
     steps = space.steps
     first, last = space.window(routes.tail[steps], routes.head[steps], routes.duration[steps])
@@ -148,7 +138,7 @@ def count_own_arcs(
 
 
 def _from_table(instance: Instance, table: Ints) -> FreightArcs:
-    columns = dict(zip(("demand", "kind", "step", "time", "duration", "hold", "tail", "head"), table, strict=True))
+    columns = dict(zip(("demand", "kind", "step", "time", "duration", "resource", "tail", "head"), table, strict=True))
     period = (columns["time"] + instance.demands.release[columns["demand"]]) % instance.periods
     return _numbered(True, period=period, **columns)
 
@@ -250,8 +240,8 @@ class _TimeSpace:
             ~banned | self.instance.places.parking[place, self._period(time)]
         )
         kept &= self.sparse[place] | (duration <= 1)
-        hold = np.where(banned, self.routes.moves + place, NONE)
-        columns = place, time, np.maximum(duration, 1), hold, self._inner(nodes), 2 * nodes[following]
+        resource = np.where(banned, self.routes.moves + place, NONE)
+        columns = place, time, np.maximum(duration, 1), resource, self._inner(nodes), 2 * nodes[following]
         return WAIT, *(column[kept] for column in columns)
 
     def _period(self, time: Ints) -> Ints:

@@ -26,8 +26,8 @@ if TYPE_CHECKING:
 
 Key = TypeVar("Key")
 
-MOST_ROW_PERIODS = 200_000_000
-MOST_DEMAND_STEPS = 20_000_000
+MAX_ROW_PERIODS = 200_000_000
+MAX_DEMAND_STEPS = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -207,13 +207,13 @@ def _refuse_if_too_large(scenario: Scenario, places: list[str]) -> None:
         (
             "rows of links and restrictions × periods",
             timed_rows * scenario.periods,
-            MOST_ROW_PERIODS,
+            MAX_ROW_PERIODS,
             "Use a longer period.",
         ),
         (
             "demands × links and transfers",
             len(scenario.demands) * steps,
-            MOST_DEMAND_STEPS,
+            MAX_DEMAND_STEPS,
             "Merge demands, or use fewer links.",
         ),
     ]

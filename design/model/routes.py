@@ -11,9 +11,9 @@ from scipy.sparse.csgraph import dijkstra
 from design.arrays import Flags, Floats, Ints
 from design.model.instance import Instance
 from design.model.rates import TONNE, VOLUME, Rates
-from design.model.vehicles import hold_costs
+from design.model.vehicles import vehicle_costs
 
-MOST_STEPS_TO_PRUNE = 1_000_000
+MAX_STEPS_TO_PRUNE = 1_000_000
 """Pruning cannot be interrupted, and takes some seconds at this size."""
 
 
@@ -49,11 +49,11 @@ def find_routes(instance: Instance, *, drop_detours: bool) -> Routes:
 
     graph = step_graph(len(places.terminal), tail[served], head[served], duration[served].astype(float))
     earliest = _distances(graph, places.terminal, demands.origin)
-    to_go = _distances(graph.T.tocsr(), places.terminal, demands.destination)
+    to_go = distances_to(graph, places.terminal, demands.destination)
     soonest = earliest[:, tail] + duration + to_go[:, head]
     usable = served & np.isfinite(soonest) & (soonest <= demands.deadline[:, None])
     usable &= no_return(instance, tail, head)
-    if drop_detours and usable.sum() <= MOST_STEPS_TO_PRUNE:
+    if drop_detours and usable.sum() <= MAX_STEPS_TO_PRUNE:
         _drop_detours(instance, tail, head, usable)
     return Routes(moves, tail, head, duration, usable, earliest, to_go)
 
@@ -84,7 +84,7 @@ def full_load_costs(instance: Instance, rates: Rates) -> Floats:
     """For each step, the cost of a tonne in a full vehicle, with its share of the departure."""
     payload = instance.options.payload
     return rates.carried[TONNE] + np.pad(
-        hold_costs(instance, rates)[: len(payload)] / payload, (0, len(instance.transfers.tail))
+        vehicle_costs(instance, rates)[: len(payload)] / payload, (0, len(instance.transfers.tail))
     )
 
 
@@ -140,8 +140,13 @@ def _shortest_through(instance: Instance, routes: Routes, length: Floats) -> Flo
     terminal, taken = instance.places.terminal, routes.usable.any(axis=0)
     graph = step_graph(len(terminal), routes.tail[taken], routes.head[taken], length[taken].astype(float))
     before = _distances(graph, terminal, instance.demands.origin)
-    after = _distances(graph.T.tocsr(), terminal, instance.demands.destination)
+    after = distances_to(graph, terminal, instance.demands.destination)
     return np.where(routes.usable, before[:, routes.tail] + length + after[:, routes.head], np.inf)
+
+
+def distances_to(graph: sparse.csr_array, terminal: Ints, destinations: Ints) -> Floats:
+    """Destination × place: the length of the shortest way there. `terminal` is that of each place."""
+    return _distances(graph.T.tocsr(), terminal, destinations)
 
 
 def _distances(graph: sparse.csr_array, terminal: Ints, sources: Ints) -> Floats:

@@ -10,26 +10,34 @@ from design.arrays import Flags, Floats, Ints
 from design.model.instance import Instance
 from design.model.rates import Rates
 
-PARKED = -1
-"""The segment of an arc on which vehicles wait."""
+NONE = PARKED = -1
+"""No index; and the segment of an arc on which vehicles wait."""
 
 
 @dataclass(frozen=True)
 class VehicleArcs:
     """One entry for each integer variable y.
 
-    A *hold* is room for freight: an option's number for a move, or the number of options plus a place's for
-    parked vehicles. A *slot* is a hold in one period: hold × periods + period. Untimed arcs all have period 0.
+    A *resource* is capacity for freight: an option's number for a move, or the number of options plus a place's for
+    parked vehicles. A *slot* is a resource in one period: resource × periods + period. Untimed arcs all have period 0.
     A through service passes nodes of its own between its segments, so that (5) makes it go on at once.
-    `tail` and `head` are -1 where a hired vehicle appears or leaves.
+    `tail` and `head` are NONE where a hired vehicle appears or leaves.
+
+    link, service: that which the arc runs and that which it begins, or NONE.
+    in_use: how many of the fleet's vehicles one on the arc ties up. Given (5), one cut through the cycle counts them
+        all: a vehicle counts while elapsed < τ, and once for each time that its move crosses the cut. With time summed
+        out, it is the share of the cycle that the move takes.
     """
 
     timed: bool
     segment: Ints
-    hold: Ints
+    resource: Ints
     period: Ints
     duration: Ints
     fleet: Ints
+    link: Ints
+    service: Ints
+    in_use: Floats
     tail: Ints
     head: Ints
 
@@ -48,15 +56,15 @@ def running(legs: Flags) -> Flags:
     return np.asarray(legs.any(axis=1))
 
 
-def hold_capacity(instance: Instance) -> tuple[Floats, Floats]:
-    """The weight and the volume that one vehicle takes in each hold."""
+def capacities(instance: Instance) -> tuple[Floats, Floats]:
+    """The weight and the volume that one vehicle takes in each resource."""
     fleet = np.concatenate([instance.link_fleet[instance.options.link], instance.places.fleet])
     payload = np.concatenate([instance.options.payload, instance.fleets.payload[instance.places.fleet]])
     return payload, instance.fleets.volume[fleet]
 
 
-def hold_costs(instance: Instance, rates: Rates) -> Floats:
-    """What one vehicle costs in each hold. That of being in use is spread over the cycle, moving or parked."""
+def vehicle_costs(instance: Instance, rates: Rates) -> Floats:
+    """What one vehicle costs in each resource. That of being in use is spread over the cycle, moving or parked."""
     options, period = instance.options, rates.vehicle / instance.periods
     moving = rates.departure + period[instance.link_fleet[options.link]] * options.duration
     return np.concatenate([moving, period[instance.places.fleet]])
@@ -82,25 +90,19 @@ def undominated(instance: Instance) -> Flags:
 def untimed_arcs(instance: Instance, options: Flags) -> VehicleArcs:
     """An arc for each segment and each of the given options of its link, counting runs in a cycle."""
     segment, option = _segment_options(instance, options)
-    return _moves(instance, segment, option, np.zeros_like(segment), timed=False)
+    return arcs_of(instance, segment, option, np.zeros_like(segment), timed=False)
 
 
 def timed_arcs(instance: Instance, legs: Flags) -> VehicleArcs:
     """The moves on `legs` (option × period), and every wait that is allowed."""
     segment, option = _segment_options(instance, running(legs))
     pair, period = np.nonzero(legs[option])
-    moves = _moves(instance, segment[pair], option[pair], period, timed=True)
-    periods = instance.periods
     place, start = np.nonzero(instance.places.parking)
-    return VehicleArcs(
-        timed=True,
-        segment=np.concatenate([moves.segment, np.full(len(place), PARKED)]),
-        hold=np.concatenate([moves.hold, len(instance.options.link) + place]),
-        period=np.concatenate([moves.period, start]),
-        duration=np.concatenate([moves.duration, np.ones_like(place)]),
-        fleet=np.concatenate([moves.fleet, instance.places.fleet[place]]),
-        tail=np.concatenate([moves.tail, place * periods + start]),
-        head=np.concatenate([moves.head, place * periods + (start + 1) % periods]),
+    return arcs_of(
+        instance,
+        np.append(segment[pair], np.full(len(place), PARKED)),
+        np.append(option[pair], len(instance.options.link) + place),
+        np.append(period, start),
     )
 
 
@@ -118,15 +120,19 @@ def _segment_options(instance: Instance, allowed: Flags) -> tuple[Ints, Ints]:
     return segment, options[first[segment] + position]
 
 
-def _moves(instance: Instance, segment: Ints, option: Ints, period: Ints, *, timed: bool) -> VehicleArcs:
-    segments, link = instance.segments, instance.options.link[option]
-    fleet, duration = instance.link_fleet[link], instance.options.duration[option]
-    periods = instance.periods if timed else 1
-    through = len(instance.places.terminal) + segment
-    tail = np.where(segments.first[segment], instance.links.tail[link], through) * periods + period
-    head = np.where(segments.last[segment], instance.links.head[link], through + 1) * periods
-    head += (period + duration) % periods
-    hired = instance.fleets.hired[fleet]
-    tail[hired & segments.first[segment]] = -1
-    head[hired & segments.last[segment]] = -1
-    return VehicleArcs(timed, segment, option, period, duration, fleet, tail, head)
+def arcs_of(instance: Instance, segment: Ints, resource: Ints, period: Ints, *, timed: bool = True) -> VehicleArcs:
+    """The arcs on these segments and resources that start in these periods."""
+    segments, options, places = instance.segments, instance.options, np.arange(len(instance.places.fleet))
+    start, end = (
+        np.append(ends[options.link], places)[resource] for ends in (instance.links.tail, instance.links.head)
+    )
+    duration, fleet = np.append(options.duration, np.ones_like(places))[resource], instance.places.fleet[start]
+    first, last = (np.append(flags, True)[segment] for flags in (segments.first, segments.last))
+    link, service = (np.append(of, NONE)[segment] for of in (segments.link, segments.service))
+    periods, through, hired = instance.periods if timed else 1, len(places) + segment, instance.fleets.hired[fleet]
+    tail = np.where(first, start, through) * periods + period
+    head = np.where(last, end, through + 1) * periods + (period + duration) % periods
+    tail[hired & first], head[hired & last] = NONE, NONE
+    in_use = np.floor((period + duration) / periods) if timed else duration / instance.periods
+    service = np.where(first, service, NONE)
+    return VehicleArcs(timed, segment, resource, period, duration, fleet, link, service, in_use, tail, head)

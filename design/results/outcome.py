@@ -34,6 +34,8 @@ class Outcome:
     stages: str = ""
     weighs: str = ""
     objective_carbon_price: str = ""
+    seed: int = 0
+    effort: float | None = None
 
     def __post_init__(self) -> None:
         for name, choices in (("status", STATUSES), ("objective", OBJECTIVES)):

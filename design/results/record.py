@@ -164,6 +164,8 @@ class Record:
             **({"objective_carbon_price": outcome.objective_carbon_price} if outcome.objective_carbon_price else {}),
             "method": outcome.method,
             "solver": outcome.solver,
+            "seed": outcome.seed,
+            "effort": outcome.effort,
             "tiebreak": outcome.tiebreak,
             "stages": outcome.stages,
             "seconds": float(outcome.seconds),

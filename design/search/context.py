@@ -1,31 +1,27 @@
-"""What all the searches of one solve share: the instance, the solver processes, the clock and the record."""
+"""What all the searches of one solve share: the problem, the parameters, the clock and the record."""
 
 from __future__ import annotations
 
-import threading
-import time
+import math
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
-from design.model.instance import Instance, from_scenario
-from design.model.routes import Routes, find_routes
+import numpy as np
+
+from design.model.custom import Customise
+from design.model.problem import Problem
+from design.parameters import Parameters
 from design.scenario import Scenario
+from design.search.customising import problem_of
 from design.search.interrupts import catching_interrupts
-from design.search.models import time_space_size
 from design.search.progress import Progress
 from design.solver import jobs
+from design.solver.clock import Clock
 from design.solver.processes import Pool
-
-SMALL = 5_000
-"""A time-space model with fewer variables is solved whole in about a second, with no need for heuristics first."""
-LARGE = 30_000
-"""With more variables than this, its relaxation alone takes most of a minute."""
-FINISHING_SHARE = 0.04
-"""How far past the time limit a solver's answer may still be turned into a plan."""
-FINISHING_SECONDS_AFTER_CTRL_C = 5.0
 
 
 class Stop(StrEnum):
@@ -33,6 +29,7 @@ class Stop(StrEnum):
 
     PROVED = "proved"
     PROVED_IN_PART = "proved among the plans that it tried"
+    SAME_FREQUENCIES = "proved with these frequencies"
     FINISHED = "finished"
     STALLED = "stalled"
     TIME = "time limit"
@@ -49,39 +46,53 @@ class Entry(NamedTuple):
     reason: str = ""
 
 
+@dataclass
 class Context:
     """`failure` is the reason why the present stage has failed, if it has."""
 
-    def __init__(
-        self, instance: Instance, routes: Routes, pool: Pool, solver: str, seconds: float, progress: Progress
-    ) -> None:
-        self.instance, self.routes, self.pool, self.solver, self.progress = instance, routes, pool, solver, progress
-        self.seconds, self.started, self.until = seconds, progress.started, progress.started + seconds
-        self._finish_by = self.until + FINISHING_SHARE * seconds
-        self.interrupt = threading.Event()
-        self.stage = self.failure = ""
-        self.record: list[Entry] = []
-        self.notes: list[str] = []
+    problem: Problem
+    parameters: Parameters
+    clock: Clock
+    progress: Progress
+    stage: str = ""
+    failure: str = ""
+    record: list[Entry] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    _finish_by: float = math.inf
 
     @cached_property
-    def size(self) -> int:
-        """About how many variables the time-space model has."""
-        return time_space_size(self.instance, self.routes, self.routes.usable, self.instance.options.open)
+    def random(self) -> np.random.Generator:
+        return np.random.default_rng(self.parameters.seed)
 
     @property
     def small(self) -> bool:
-        return self.size <= SMALL
+        return self.problem.size <= self.parameters.sizes.small
 
     @property
     def large(self) -> bool:
-        return self.size > LARGE
+        return self.problem.size > self.parameters.sizes.large
+
+    @property
+    def deadline(self) -> float:
+        """When the searches end. Checking the plan and making its tables is left time for, within reason."""
+        budget = self.parameters.budget
+        return budget - min(self.parameters.seconds_to_check * len(self.problem.instance.demands.name), budget / 4)
+
+    @property
+    def out_of_time(self) -> bool:
+        return self.clock.seconds > self.clock.limit
 
     @property
     def finish_by(self) -> float:
         """The time after which not even a solver's answer is turned into a plan."""
-        if self.interrupt.is_set():
-            self._finish_by = min(self._finish_by, time.monotonic() + FINISHING_SECONDS_AFTER_CTRL_C)
-        return self._finish_by
+        given, now = self.parameters, self.clock.now
+        if self.clock.interrupt.is_set():
+            self._finish_by = min(self._finish_by, now + given.seconds_after_interrupt)
+        if self.out_of_time:
+            self._finish_by = min(
+                self._finish_by, now + (1 + given.finishing_share) * self.clock.limit - self.clock.seconds
+            )
+        return min(self._finish_by, (1 + given.finishing_share) * given.budget)
 
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:
@@ -90,16 +101,18 @@ class Context:
 
 @contextmanager
 def open_context(
-    scenario: Scenario, solver: str, seconds: float, *, progress: bool = False, drop_detours: bool = True
+    scenario: Scenario, parameters: Parameters, customise: Customise | None = None, *, progress: bool = False
 ) -> Iterator[Context]:
     """Inside, the first Ctrl-C stops the searches in good order, and a second leaves the block at once."""
-    reporter = Progress(progress)
     with closing(Pool()) as pool:
-        pool.warm_up(jobs.module_for(solver))
-        instance = from_scenario(scenario)
-        context = Context(instance, find_routes(instance, drop_detours=drop_detours), pool, solver, seconds, reporter)
+        clock = Clock(pool, by_work=parameters.effort is not None, limit=parameters.time_limit or math.inf)
+        reporter = Progress(progress)
+        pool.warm_up(jobs.module_for(parameters.solver))
+        context = Context(
+            problem_of(scenario, customise, prune=parameters.method == "auto"), parameters, clock, reporter
+        )
         try:
-            with catching_interrupts(context.interrupt):
+            with catching_interrupts(clock.interrupt):
                 yield context
         except KeyboardInterrupt:
-            context.interrupt.set()
+            clock.interrupt.set()

@@ -7,12 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from design.model.custom import Customise
-from design.model.instance import from_scenario
-from design.model.routes import find_routes
 from design.model.vehicles import PARKED
+from design.parameters import Sizes
 from design.scenario import Scenario
-from design.search.models import MOST_VARIABLES, Compiled
-from design.search.paper import paper_model, paper_size
+from design.search.customising import problem_of
+from design.search.exact.models import Model, compile_model
 from design.search.request import Request
 from design.solver.highs import loaded
 from emissions.errors import Fault, InputError
@@ -35,18 +34,17 @@ def export_mps(
     """Write the model that `solve(method="paper")` solves first. An existing file is replaced only if we wrote it."""
     request = Request()
     caps = {"max_co2": max_co2, "max_time_value": max_time_value, "max_money": max_money}
-    aim = request.objective(scenario, objective, caps, carbon_price, customise)
+    aim = request.objective(scenario, objective, caps, carbon_price, request.function(customise))
     request.scenario(scenario)
     request.check()
     path = Path(path).expanduser()
     if path.exists() and not _is_ours(path):
         raise InputError(Fault("exists, and is not a model that we exported", str(path), remedy="Choose another name."))
-    instance = from_scenario(scenario)
-    routes = find_routes(instance, drop_detours=False)
-    if (size := paper_size(instance, routes)) > MOST_VARIABLES:
-        message = f"the model would have about {size:,} variables, over the limit of {MOST_VARIABLES:,}"
+    problem = problem_of(scenario, customise, prune=False)
+    if problem.size > Sizes.largest:
+        message = f"the model would have about {problem.size:,} variables, over the limit of {Sizes.largest:,}"
         raise InputError(Fault(message, remedy="Use a longer period or fewer demands."))
-    model = paper_model(instance, routes, aim, customise)
+    model = compile_model(problem.time_space_network(), aim, customise=problem.customise)
     highs = loaded(model.milp.arrays())
     for column, name in enumerate(_column_names(model)):
         highs.passColName(column, name)
@@ -63,7 +61,7 @@ def _is_ours(path: Path) -> bool:
         return file.read(len(FIRST_LINE)) == FIRST_LINE
 
 
-def _column_names(model: Compiled) -> list[str]:
+def _column_names(model: Model) -> list[str]:
     """Names made of numbers alone, since MPS cannot hold a terminal's name: kind, column, demand (d) and period (t)."""
     names = [f"other_{column}" for column in range(len(model.milp.cost))]
     vehicles, flows = model.network.vehicles, model.network.freight

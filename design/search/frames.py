@@ -1,13 +1,17 @@
-"""A solution as the tables that the checker reads."""
+"""Between a solution and the tables that the checker reads, in both directions."""
 
 from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from design.arrays import Ints
 from design.model.freight import MOVE, START, TRANSFER, WAIT
 from design.model.instance import Instance
-from design.model.routes import Routes
+from design.model.problem import Problem
 from design.model.vehicles import PARKED
 from design.search.solution import Itinerary, Timetable
 
@@ -18,7 +22,7 @@ def departures_frame(instance: Instance, timetable: Timetable) -> pd.DataFrame:
     fleet = instance.link_fleet[instance.segments.link[timetable.segment[moving]]]
     rows = []
     for arc in moving[np.lexsort((timetable.period[moving], fleet))]:
-        option, period = timetable.hold[arc], timetable.period[arc]
+        option, period = timetable.resource[arc], timetable.period[arc]
         name, start, end = instance.link_ends(instance.options.link[option])
         service = instance.services.name[instance.segments.service[timetable.segment[arc]]]
         hours = period * instance.period_h, (period + instance.options.duration[option]) * instance.period_h
@@ -27,8 +31,9 @@ def departures_frame(instance: Instance, timetable: Timetable) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=headers)
 
 
-def itineraries_frame(instance: Instance, routes: Routes, parts: tuple[Itinerary, ...]) -> pd.DataFrame:
+def itineraries_frame(problem: Problem, parts: tuple[Itinerary, ...]) -> pd.DataFrame:
     """Each part's steps in order, with consecutive waits merged."""
+    instance, routes = problem.instance, problem.routes
     places, terminals = instance.places, instance.terminals
     operation = {MOVE: "transport", TRANSFER: "transfer", WAIT: "wait"}
     rows: list[list[object]] = []
@@ -53,3 +58,49 @@ def itineraries_frame(instance: Instance, routes: Routes, parts: tuple[Itinerary
             time, before = time + duration, kind
     headers = ["demand", "part", "share", "operation", "fleet", "from", "to", "start [h]", "end [h]", "speed [km/h]"]
     return pd.DataFrame(rows, columns=headers)
+
+
+def vehicles_by_leg(instance: Instance, departures: pd.DataFrame) -> Ints:
+    """Option × period, from departures that the checker has passed."""
+    given, option_of = np.zeros(instance.options.open.shape, dtype=np.int64), _option_finder(instance)
+    for *link, depart, count in departures[[*_LINK, "depart [h]", "vehicles"]].itertuples(index=False):
+        period = round(depart / instance.period_h) % instance.periods
+        given[option_of(link, period), period] += int(count)
+    return given
+
+
+def itineraries_of(problem: Problem, table: pd.DataFrame) -> list[Itinerary]:
+    """From itineraries that the checker has passed."""
+    instance, routes, option_of = problem.instance, problem.routes, _option_finder(problem.instance)
+    places = zip(instance.places.terminal, instance.places.fleet, strict=True)
+    place_of = {(instance.terminals[at], instance.fleets.name[of]): place for place, (at, of) in enumerate(places)}
+    transfer_of = {(routes.tail[step], routes.head[step]): step for step in range(routes.moves, len(routes.tail))}
+    number = {name: demand for demand, name in enumerate(instance.demands.name)}
+    paths: dict[tuple[int, object, float], list[tuple[int, int, int]]] = {}
+    place, columns = 0, ["demand", "part", "share", "operation", "start [h]", "end [h]", *_LINK]
+    for name, part, share, operation, start, end, *link in table[columns].itertuples(index=False):
+        path, before = paths.setdefault((number[name], part, share), []), place
+        place, duration = place_of[link[2], link[0]], round((end - start) / instance.period_h)
+        if operation == "transport":
+            path.append((MOVE, option_of(link, round(start / instance.period_h) % instance.periods), duration))
+        elif operation == "transfer":
+            path.append((TRANSFER, transfer_of[before, place], duration))
+        elif duration:
+            path.append((WAIT, place, duration))
+    return [Itinerary(demand, share, tuple(path)) for (demand, _, share), path in paths.items()]
+
+
+_LINK = ["fleet", "from", "to", "speed [km/h]"]
+
+
+def _option_finder(instance: Instance) -> Callable[[Sequence[Any], int], int]:
+    """Finds the option for the cells of _LINK and a period. In one period, a link has one at each speed."""
+    options, candidates = instance.options, dict[tuple[object, ...], list[int]]()
+    for option, (link, speed) in enumerate(zip(options.link, np.nan_to_num(options.speed), strict=True)):
+        candidates.setdefault((*instance.link_ends(link), speed), []).append(option)
+
+    def find(cells: Sequence[Any], period: int) -> int:
+        key = *cells[:3], 0.0 if pd.isna(cells[3]) else cells[3]
+        return next(option for option in candidates[key] if options.open[option, period])
+
+    return find

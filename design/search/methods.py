@@ -2,40 +2,56 @@
 
 from __future__ import annotations
 
-from functools import partial
+from collections.abc import Sequence
 
-from design.model.custom import Customise
-from design.search import cap_prices, frequencies, paper, path_search, ranking, tie_stages, timespace, timetables
-from design.search.bounds import alone, windows
-from design.search.improve import placing
+from design.model.problem import Problem
+from design.search import caps, frequencies, horizon, path_search, shortest_paths, timespace, timetabling
 from design.search.stages import Stage
+from design.search.state import Search
+
+
+def _with_price(search: Search) -> None:
+    """How the stage for a cap on time searches at each price."""
+    if search.context.large:
+        horizon.search_truncated(search)
+    else:
+        timespace.search_whole(search)
+
+
+UNROLLED = Stage("no closed circles", timespace.search_unrolled, timespace.can_circle)
 
 AUTO = (
-    Stage("each demand alone", alone.bound),
+    Stage("shortest-path bound", shortest_paths.bound),
     Stage("frequencies", frequencies.search_frequencies, frequencies.applies),
-    Stage("ranked frequencies", ranking.search_ranked, ranking.applies),
-    Stage("prices for the cap", cap_prices.search_with_prices, cap_prices.applies),
-    Stage("a plan within the cap", windows.meet_cap, windows.cap_applies),
+    Stage("ranked frequencies", caps.search_ranked, caps.ranking_applies),
+    Stage("prices for the cap", lambda search: caps.search_with_prices(search, _with_price), caps.pricing_applies),
     Stage("path search", path_search.search_paths, path_search.applies),
-    Stage("timetable model", timetables.search_timetables, lambda search: search.timing_is_free),
-    Stage("retiming", placing.shorten_waits, lambda search: search.context.large and placing.waits_cost(search)),
-    Stage("short windows", windows.search_windows, windows.applies),
-    Stage("time-space model", timespace.search_whole, lambda search: not search.timing_is_free),
-    Stage("path search", path_search.search_paths, path_search.is_last_resort),
+    Stage("timetable model", frequencies.search_timetables, lambda search: search.timing_is_free),
+    Stage(
+        "retiming", timetabling.shorten_waits, lambda search: search.context.large and timetabling.waits_cost(search)
+    ),
+    Stage("truncated horizon", horizon.search_truncated, horizon.applies),
+    Stage("time-space model", timespace.search_whole),
+    UNROLLED,
+    Stage("path search", path_search.search_paths, lambda search: search.context.large),
 )
 
 TIE_BREAK = (
-    Stage("needless runs", tie_stages.drop_needless_runs, tie_stages.runs_were_free),
-    Stage("retiming", placing.shorten_waits, lambda search: not search.context.small and placing.waits_cost(search)),
-    Stage("same frequencies", tie_stages.search_same_frequencies, tie_stages.runs_are_capped),
+    Stage("needless runs", timetabling.drop_needless_runs, timetabling.runs_were_free),
+    Stage(
+        "retiming",
+        timetabling.shorten_waits,
+        lambda search: not search.context.small and timetabling.waits_cost(search),
+    ),
+    Stage("same frequencies", caps.search_same_frequencies, lambda search: search.capped_rates.prices_departures),
     Stage("time-space model", timespace.search_whole, lambda search: not search.context.large),
+    UNROLLED,
 )
 
 
-def stages_of(method: str, customise: Customise | None) -> tuple[tuple[Stage, ...], tuple[Stage, ...]]:
-    """The stages for the objective, and those for each tie-break. An analyst's terms exist only in the whole model."""
-    if method == "auto" and customise is None:
+def stages_of(method: str, problem: Problem) -> tuple[Sequence[Stage], Sequence[Stage]]:
+    """The stages for the objective, and those for each tie-break. Some added terms exist only in the whole model."""
+    if method == "auto" and problem.customise is None:
         return AUTO, TIE_BREAK
-    search = partial(paper.search_paper, customise=customise, assisted=method == "auto")
-    circles = Stage("no closed circles", partial(search, unrolled=True), lambda _: customise is not None)
-    return (Stage("time-space model", search, essential=True), circles), (Stage("time-space model", search), circles)
+    search = timespace.search_whole if method == "auto" else timespace.search_as_published
+    return (Stage("time-space model", search, essential=True), UNROLLED), (Stage("time-space model", search), UNROLLED)

@@ -2,167 +2,193 @@
 
 from __future__ import annotations
 
-import time
-from operator import is_
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from design.kernels.data import Findings
+from design.kernels import cache
+from design.kernels.data import Attempt, Findings
+from design.model.routes import detours, least_alone
 from design.search import timespace
+from design.search.arrays import kernel_arrays
 from design.search.context import Stop
-from design.search.improve.annealers import ANNEALING, Annealers, prepare
-from design.search.improve.direct import send_directly
-from design.search.improve.packing import Packed, pack
-from design.search.models import compile_model, time_space_formulation, time_space_size
-from design.search.state import WORTHWHILE, Search, relative_gap
+from design.search.exact.models import TooLarge, fits
+from design.search.shortest_paths import soonest
+from design.search.state import Search, relative_gap
+from design.search.timetabling import find_vehicles
+from design.solver.clock import Task
 from design.solver.processes import POLL_SECONDS
+from design.tolerances import WORTHWHILE
 
-LAGRANGIAN = "design.kernels.lagrangian"
-
-BOUND_SHARE = 0.75
-"""The most of the time that the bound gets, on one core. It narrows the gap more than a second annealing does."""
-FIRST_SHARE, FIRST_MOVES = 0.05, 300
-"""The first round ends after this share of the time, or so many moves for each demand. It is for an early plan."""
-MOVES = 4_000
-"""For each demand in a later run. Longer runs gain less than the best of several does."""
-GROWTH = 8
-"""Each round is this many times as long as the one before, so the last has nearly all of the time."""
-RECOMBINING_SHARE = 0.15
-ELITE = 6
-MOST_VARIABLES_TO_RECOMBINE = 40_000
-"""In a larger model, each demand keeps to the links that it has taken."""
-SECONDS_TO_LOAD, SECONDS_TO_COMPILE = 3.0, 30.0
-"""About how long the kernels take to start on a slow machine, with and without their cache."""
-SHARE_BEFORE_EXACT_MODEL, CLOSE = 0.6, 0.01
-"""Where the whole model is not large, it takes over after this share of the time, or once the gap is this small."""
+ANNEALING, SUBGRADIENT = "design.kernels.annealing", "design.kernels.subgradient"
+"""Named and not imported, so that only their processes load Numba."""
 
 
 def applies(search: Search) -> bool:
     """Whether the frequencies cannot be made a good plan, and the exact model would be slow to find one."""
-    timing_matters = not search.context.instance.freight_can_wait or bool(search.rates.late.any())
+    timing_matters = not search.problem.freight_can_wait or bool(search.rates.late.any())
     return not search.context.small and (search.best is None or timing_matters)
 
 
-def is_last_resort(search: Search) -> bool:
-    """Whether the stage before, an exact model, was too large to build."""
-    return search.context.large and search.context.record[-1].stop == Stop.TOO_LARGE
-
-
-def search_paths(search: Search) -> None:
-    """Rounds of growing length, each of annealing on both cores and then recombining. One first finds the bound."""
-    context = search.context
-    context.pool.warm_up(ANNEALING)
-    context.pool.warm_up(LAGRANGIAN)
-    end = search.share(1.0 if context.large else SHARE_BEFORE_EXACT_MODEL)
-    if (problems := _problems(search)) is None:
-        return
-    rounds = _Rounds(search, *problems, end)
-    seconds = rounds.first(FIRST_SHARE * search.seconds_left)
-    before = np.inf
+def search_paths(search: Search) -> Stop | None:
+    """Rounds of growing length, each of annealing and then recombining. The bound has the other core at first."""
+    context, given = search.context, search.parameters.path_search
+    if len(search.problem.routes.tail) * search.instance.periods > search.parameters.sizes.slots:
+        return Stop.TOO_LARGE
+    for module in (ANNEALING, SUBGRADIENT):
+        context.clock.pool.warm_up(module)
+    if not cache.is_compiled(ANNEALING):
+        context.progress.say("compiling the path search" + ", which is done only once" * bool(cache.folder()))
+    end = search.share(1.0 if context.large else given.share_before_exact)
+    rounds, before = _Rounds(search), np.inf
+    seconds = rounds.first(given.first_share * search.seconds_left, given.bound_share * (end - search.now))
     while not search.over:
         stalled = search.value > before * (1 - WORTHWHILE)
-        if not context.large and (stalled or rounds.is_close() or time.monotonic() >= end):
-            return
-        left = (search.until if context.large else min(end, search.until)) - time.monotonic()
-        before, seconds = search.value, GROWTH * seconds if 3 * GROWTH * seconds < left else left
+        if not context.large and (stalled or rounds.is_close() or search.now >= end):
+            break
+        left = min(search.until, np.inf if context.large else end) - search.now
+        before, seconds = search.value, given.growth * seconds if 3 * given.growth * seconds < left else left
         rounds.later(seconds)
-
-
-def _problems(search: Search) -> tuple[Packed, Packed] | None:
-    """The problem for the annealing and that for the bound. None if the search ends meanwhile."""
-    instance, routes = search.context.instance, search.context.routes
-    (builder, terms), networks = prepare(search), []
-    for demand in range(len(instance.demands.name)):
-        if (pair := builder.of(demand)) is None:
-            search.certify(np.inf)
-        if pair is None or search.over:
-            return None
-        networks.append(pair)
-        search.glimpse(np.inf)
-    for_plans, for_bound = zip(*networks, strict=True)
-    plans = pack(instance, routes, for_plans, *terms)
-    return plans, plans if all(map(is_, for_plans, for_bound)) else pack(instance, routes, for_bound, *terms)
+    return None
 
 
 class _Rounds:
     """The processes of one path search."""
 
-    def __init__(self, search: Search, plans: Packed, bounds: Packed, end: float) -> None:
-        self._search, self._annealers = search, Annealers(search, plans)
-        parking_costs = bool(search.rates.vehicle.any())
-        arguments = bounds.problem, parking_costs, BOUND_SHARE * (end - time.monotonic()), search.until
-        self._bounding = search.context.pool.submit(LAGRANGIAN, arguments, Findings(), search.until)
+    def __init__(self, search: Search) -> None:
+        self.search, self.given, problem, caps = (
+            search,
+            search.parameters.path_search,
+            search.problem,
+            search.objective.caps,
+        )
+        rates = [search.rates, *(search.instance.weighted(cap.weights) for cap in caps)]
+        value = (search.value if search.best else least_alone(problem.instance, problem.routes, search.rates)) or 1.0
+        limits = np.array([cap.limit for cap in caps])
+        self.arrays = kernel_arrays(problem, rates, limits, value if value < np.inf else 1.0)
+        search.context.clock.spend(1e-6 * len(self.arrays.problem.network.slots))
+        self.elite: list[Attempt] = []
+        self.bounding: Task[Findings] = search.context.clock.finished(Findings())
+        self._offered, self._started_from = np.inf, search.best
 
-    def first(self, seconds: float) -> float:
-        """One short run. Returns how long it took, without any compiling.
+    def first(self, seconds: float, bound_seconds: float) -> float:
+        """One short run, beside which the bound is begun. Returns how long it took, without any compiling.
 
-        If it is slow to start and time is short, a plan is sought without the kernels meanwhile.
+        If it finds no plan, the bound gives way to an attempt to prove that there is none.
         """
-        search, annealers = self._search, self._annealers
-        self._start(FIRST_MOVES, seconds, search.until, once=True)
-        job, late = annealers.jobs[0], time.monotonic() + SECONDS_TO_LOAD
-
-        def meanwhile() -> None:
-            nonlocal late
-            self._take_bound()
-            waiting = search.best is None and job.result.best is None and time.monotonic() > late
-            if waiting and search.seconds_left < SECONDS_TO_COMPILE:
-                late = np.inf
-                send_directly(search.restricted())
-
-        for solution in annealers.follow(meanwhile):
-            search.offer(solution)
-        if search.best is None:
+        search, given = self.search, self.given
+        task = self._anneal(seconds, search.until, moves_per_demand=given.first_moves, restarts=False)
+        self._bound(bound_seconds, infeasibility=False)
+        slow = not (cache.is_compiled(ANNEALING) or search.context.clock.by_work)
+        if slow and search.best is None and search.seconds_left < given.seconds_to_compile:
+            _send_directly(search)
+        self._follow([task], np.inf)
+        if search.best is None and not search.over:
+            self.bounding.kill()
+            self._bound(seconds, infeasibility=True)
+            search.certify(search.wait(self.bounding).bound)
+            self._bound(bound_seconds - 2 * seconds, infeasibility=False)
             self._recombine(seconds)
-        return max(job.result.seconds, POLL_SECONDS)
+        return max(task.result.seconds, POLL_SECONDS)
 
     def later(self, seconds: float) -> None:
-        search, annealers = self._search, self._annealers
-        end = time.monotonic() + seconds
-        until = end - RECOMBINING_SHARE * seconds
-
-        def meanwhile() -> None:
-            self._take_bound()
-            if len(annealers.jobs) == 1 and self._bounding.done and until - time.monotonic() > seconds / 5:
-                self._start(MOVES, seconds, until)
-
-        self._start(MOVES, seconds, until)
-        for solution in annealers.follow(meanwhile):
-            search.offer(solution)
-        self._recombine(end - time.monotonic())
+        end = self.search.now + seconds
+        until = end - self.given.recombining_share * seconds * self._worth_recombining()
+        self._follow([self._anneal(seconds, until)], until - seconds / 5, until)
+        self._recombine(end - self.search.now)
 
     def is_close(self) -> bool:
         """Whether the gap is small, once the bound is in."""
-        search = self._search
-        while relative_gap(search.value, search.bound) > CLOSE and not (search.over or self._bounding.done):
-            self._bounding.ends_within(POLL_SECONDS)
-            self._take_bound()
-        self._take_bound()
-        return relative_gap(search.value, search.bound) <= CLOSE
+        search = self.search
 
-    def _start(self, moves: int, seconds: float, until: float, *, once: bool = False) -> None:
-        """Under a cap, a plan within it is hard to come by, so runs start from the best."""
-        start = self._search.best if self._search.objective.caps else None
-        self._annealers.start(moves, seconds, until, once=once, start=start)
+        def close() -> bool:
+            search.certify(self.bounding.result.bound)
+            return relative_gap(search.value, search.bound) <= self.given.close
 
-    def _take_bound(self) -> None:
-        self._search.certify(self._search.checked(self._bounding).bound)
-        self._search.glimpse(np.inf)
+        return close() or (search.wait(self.bounding, meanwhile=close) is not None and close())
+
+    def _bound(self, seconds: float, *, infeasibility: bool) -> None:
+        search = self.search
+        timed = bool(search.rates.vehicle.any() or search.problem.limits.timed.any())
+        arguments = (
+            self.arrays.problem,
+            search.parameters.subgradient,
+            timed,
+            infeasibility,
+            seconds,
+            search.seconds_left,
+        )
+        self.bounding = search.context.clock.submit(SUBGRADIENT, arguments, Findings())
+
+    def _anneal(self, seconds: float, until: float, **changes: object) -> Task[Findings]:
+        """Runs start from the best plan under a cap, where one is hard to come by, and until a start is beaten."""
+        search, best = self.search, self.search.best
+        warm = best is not None and (bool(search.objective.caps) or best is self._started_from)
+        start = self.arrays.routing(best) if best is not None and warm else None
+        given, seed = replace(search.parameters.annealing, **changes), int(search.context.random.integers(2**62))  # type: ignore[arg-type]
+        arguments = self.arrays.problem, given, seed, start, seconds, until - search.now
+        return search.context.clock.submit(ANNEALING, arguments, Findings())
+
+    def _follow(self, tasks: list[Task[Findings]], join_by: float, until: float = np.inf) -> None:
+        """Take up what the processes report. Once the bound is in, its core joins them, unless it is too late."""
+        search = self.search
+        while not search.over and (running := [task for task in tasks if not task.done]):
+            running[0].wait(POLL_SECONDS)
+            for task in (*tasks, self.bounding):
+                self._take(task)
+            if len(tasks) == 1 and until < np.inf and self.bounding.done and search.now < join_by:
+                tasks.append(self._anneal(until - search.now, until))
+        for task in tasks:
+            self.elite += search.end(task).elite
+            self._take(task)
+        self._take(self.bounding)
+        self.elite = sorted(self.elite, key=lambda attempt: attempt.rank(self.arrays.problem))[
+            : search.parameters.annealing.elite
+        ]
+
+    def _take(self, task: Task[Findings]) -> None:
+        search, found = self.search, task.result
+        search.context.failure = search.context.failure or task.error
+        search.certify(found.bound)
+        if found.best is not None and found.best.feasible and found.best.value < self._offered:
+            self._offered = found.best.value
+            search.context.clock.spend(5e-6 * len(found.best.routing))
+            search.offer(self.arrays.solution(found.best))
+        elif found.best is not None and search.best is None and np.isfinite(found.best.value):
+            excess = found.best.excess[len(self.arrays.problem.carried) :]
+            search.closest = min(search.closest, (excess.sum() or np.inf, search.problem.limits.remedies(excess)))
+        search.report()
+
+    def _worth_recombining(self) -> bool:
+        best, problem = self.search.best, self.search.problem
+        if best is None:
+            return True
+        own = problem.restricted(steps=best.steps(problem.routes), legs=best.timetable.legs(problem.instance))
+        return own.size <= self.given.recombined
 
     def _recombine(self, seconds: float) -> None:
         """Search the exact model, kept to the best attempts. If none of them is a plan, vehicles go anywhere."""
-        search, packed = self._search, self._annealers.packed
-        instance, routes = packed.instance, packed.routes
-        elite = sorted(self._annealers.elite, key=lambda attempt: attempt.rank(packed.problem))[:ELITE]
-        solutions = [packed.solution(attempt) for attempt in elite] + search.solutions[-1:]
-        if search.over or not solutions:
+        search, problem = self.search, self.search.problem
+        if search.over or not (self.elite or search.best) or not self._worth_recombining():
             return
-        legs, usable = np.any([each.timetable.legs(instance) for each in solutions], axis=0), routes.usable
-        if time_space_size(instance, routes, usable, legs) > MOST_VARIABLES_TO_RECOMBINE:
-            usable = np.any([each.steps(routes) for each in solutions], axis=0)
-        vehicle_legs = legs if search.best else instance.options.open
-        inner = search.restricted(min(seconds / max(search.seconds_left, POLL_SECONDS), 1.0))
-        if inner.can_build(time_space_size(instance, routes, usable, legs)):
-            formulation = time_space_formulation(instance, routes, usable, legs, vehicle_legs=vehicle_legs)
-            timespace.improve(inner, compile_model(formulation, search.objective))
-        self._take_bound()
+        solutions = [self.arrays.solution(attempt) for attempt in self.elite] + search.solutions[-1:]
+        legs = np.any([each.timetable.legs(problem.instance) for each in solutions], axis=0)
+        inner = problem.restricted(legs=legs, empty_legs=legs if search.best else problem.legs)
+        if inner.size > search.parameters.sizes.large:
+            steps = np.any([each.steps(problem.routes) for each in solutions], axis=0)
+            inner = inner.restricted(steps=steps, empty_legs=inner.empty_legs)
+        with suppress(TooLarge):
+            timespace.search_model(search.restricted(inner, min(seconds / search.seconds_left, 1.0)), relax=False)
+        self._take(self.bounding)
+
+
+def _send_directly(search: Search) -> None:
+    """A first plan without the kernels: each demand takes its quickest way. The fleets may be too small for that."""
+    instance, routes = search.instance, search.problem.routes
+    # With windows, the quickest path may be a little longer than the one that is quickest without waiting.
+    near = search.problem.restricted(steps=detours(instance, routes, routes.duration.astype(float)) <= 2)
+    if fits(search, near.size + search.problem.timetable_size - search.problem.frequency_size):
+        found = [itinerary for itinerary in soonest(near) if itinerary is not None]
+        if len(found) == len(instance.demands.name):
+            find_vehicles(search, search.problem, found, gap=0.02)

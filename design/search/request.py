@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
@@ -13,11 +13,10 @@ from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
 from design.measures import ADDED, CO2, MEASURES, MONEY, TIME, Measure
 from design.model.objective import Cap, Objective
 from design.model.rates import measures_of
+from design.parameters import Parameters
 from design.scenario import Scenario
 from design.scenario.caps import no_prices, read_caps, read_carbon_price, read_number
 from emissions.errors import Fault, InputError, did_you_mean
-
-DEFAULT_SECONDS = 60.0
 
 
 class Request:
@@ -53,11 +52,35 @@ class Request:
             return read_number(name, value, unit, below=below, zero=zero)
         return 0.0
 
-    def seconds(self, value: Any) -> float:
-        """A time limit: a number of seconds, a quantity, or None for the default."""
-        if value is None:
-            return DEFAULT_SECONDS
-        return self.number("time_limit", value, "" if isinstance(value, Real) else "s", zero=False)
+    def whole_number(self, name: str, value: Any, least: int, most: int) -> None:
+        """Refuse anything but None, which asks for the default, or a whole number in the range."""
+        whole = isinstance(value, Integral) and not isinstance(value, bool)
+        if value is not None and not (whole and least <= value <= most):
+            self.refuse(name, value, f"must be a whole number from {least} to {most:,}")
+
+    def parameters(
+        self, time_limit: Any, effort: Any, seed: Any, gap: Any, solver: str, method: str = "auto"
+    ) -> Parameters:
+        """A time limit is a number of seconds or a quantity. With neither that nor an effort, a tie-break may stall."""
+        if time_limit is not None:
+            time_limit = self.number("time_limit", time_limit, "" if isinstance(time_limit, Real) else "s", zero=False)
+        effort = None if effort is None else self.number("effort", effort, zero=False)
+        self.whole_number("seed", seed, 0, 2**31 - 1)
+        return Parameters(
+            int(seed) if isinstance(seed, Integral) else 0,
+            time_limit,
+            effort,
+            self.number("gap", gap, below=1),
+            self._solver(solver),
+            self.choice("method", method, ("auto", "paper")),
+            may_stall=time_limit is None and effort is None,
+        )
+
+    def function(self, customise: object) -> bool:
+        """Whether there is a function to customise the model."""
+        if not (customise is None or callable(customise)):
+            self.refuse("customise", customise, "must be a function that takes the model")
+        return customise is not None
 
     def scenario(self, scenario: object) -> None:
         if not isinstance(scenario, Scenario):
@@ -67,7 +90,7 @@ class Request:
                 Fault("the scenario has no demands", "demands.csv", remedy="List the freight to carry.")
             )
 
-    def solver(self, name: str) -> str:
+    def _solver(self, name: str) -> str:
         installed = tuple(sorted(INSTALLED_MI_SOLVERS))
         if str(name).upper() not in installed:
             remedy = f"Installed: {', '.join(installed)}."
@@ -82,7 +105,7 @@ class Request:
         name: str,
         caps: Mapping[str, Any] | None = None,
         carbon_price: Any = None,
-        customise: Any = None,
+        customised: bool = False,
     ) -> Objective:
         """`caps` are by the name of their argument, such as max_co2, and None where there is none.
 
@@ -100,10 +123,8 @@ class Request:
                 read = read_carbon_price(carbon_price, currency)
                 price, stated = read.per_kg, str(read)
                 weights, ties = ({MONEY: 1.0, CO2: price}, ties) if measure == MONEY else ({CO2: price, TIME: 1.0}, ())
-        if customise is not None:
+        if customised:
             weights[ADDED] = 1.0
-            if not callable(customise):
-                self.refuse("customise", customise, "must be a function that takes the model")
         limits = {}
         if isinstance(scenario, Scenario):
             with self.collecting():

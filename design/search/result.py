@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -26,7 +25,7 @@ def status_at(gap: float, allowed: float) -> str:
 def conclude(scenario: Scenario, search: Search, entries: Sequence[Entry], outcome: Outcome, error: str) -> Plan:
     """`entries` record the stages of the search itself. `error` is a failure that a plan does not make up for."""
     context = search.context
-    if (caps := search.objective.caps_in_words(context.instance.currency)) and not search.infeasible:
+    if (caps := search.objective.caps_in_words(search.instance.currency)) and not search.infeasible:
         context.note(f"Only plans within {caps} were considered.")
     plan, solution, rejection = _best_checked(scenario, context, search.solutions)
     if plan is None or solution is None:
@@ -36,7 +35,7 @@ def conclude(scenario: Scenario, search: Search, entries: Sequence[Entry], outco
         error = error or rejection or next(iter(failures), "")
     else:
         added = solution.totals.get(ADDED, 0.0)
-        value = search.objective.value({m: m.of(plan) for m in context.instance.rates} | {ADDED: added})
+        value = search.objective.value({m: added if m == ADDED else m.of(plan) for m in search.objective.weights})
         if contradicts(search.bound, value):
             error = f"its bound of {search.bound:,.9g} lies above a checked plan of {value:,.9g}"
             outcome = replace(outcome, status="feasible", tiebreak="")
@@ -50,11 +49,9 @@ def conclude(scenario: Scenario, search: Search, entries: Sequence[Entry], outco
         outcome = replace(outcome, weighs=", ".join(measure.name for measure in search.objective.weights))
     if outcome.status in ("feasible", "no_solution"):
         _say_why_unproved(context, entries, found=plan is not None)
-    if outcome.status == "no_solution" and search.shortage is not None:
-        short = zip(context.instance.fleets.name, search.shortage, strict=True)
-        more = [f"{count:g} more vehicle{'s' * int(count > 1)} in fleet {name}" for name, count in short if count]
-        context.note(f"The best attempt needed {' and '.join(more)}.")
-    outcome = recorded(context, outcome)
+    if outcome.status == "no_solution" and search.closest[1]:
+        context.note(f"The best attempt would have been a plan with this change. {' '.join(search.closest[1])}")
+    outcome = recorded(search, outcome)
     if plan is None:
         plan = no_plan(scenario, outcome)
     else:
@@ -64,9 +61,10 @@ def conclude(scenario: Scenario, search: Search, entries: Sequence[Entry], outco
     return plan
 
 
-def recorded(context: Context, outcome: Outcome) -> Outcome:
-    """The outcome with the notes, the stages and the time taken."""
-    interrupted = [INTERRUPTED] if context.interrupt.is_set() else []
+def recorded(search: Search, outcome: Outcome) -> Outcome:
+    """The outcome with what was asked for, the notes, the stages and the time taken."""
+    context = search.context
+    interrupted = [INTERRUPTED] if context.clock.interrupt.is_set() else []
     failures = [
         f"The stage '{entry.stage}' failed: {entry.reason}." for entry in context.record if entry.stop == Stop.FAILED
     ]
@@ -74,7 +72,10 @@ def recorded(context: Context, outcome: Outcome) -> Outcome:
         outcome,
         notes=tuple(dict.fromkeys([*context.notes, *interrupted, *failures])),
         stages="; ".join(f"{entry.stage}: {entry.stop}" for entry in context.record),
-        seconds=time.monotonic() - context.started,
+        seconds=context.clock.seconds,
+        objective_carbon_price=search.objective.carbon_price,
+        seed=search.parameters.seed,
+        effort=search.parameters.effort,
     )
 
 
@@ -84,8 +85,8 @@ def _best_checked(
     """The last solution that the checker accepts, and why any later one was rejected."""
     rejection = ""
     for solution in reversed(solutions):
-        departures = departures_frame(context.instance, solution.timetable)
-        itineraries = itineraries_frame(context.instance, context.routes, solution.itineraries)
+        departures = departures_frame(context.problem.instance, solution.timetable)
+        itineraries = itineraries_frame(context.problem, solution.itineraries)
         try:
             return build_plan(scenario, departures, itineraries, Outcome("feasible", "given", None, None)), solution, ""
         except InvalidPlan as invalid:
@@ -96,9 +97,12 @@ def _best_checked(
 
 
 def _say_why_unproved(context: Context, entries: Sequence[Entry], *, found: bool) -> None:
-    last = entries[-1] if entries else Entry("", Stop.TIME)
-    if last.stop == Stop.TOO_LARGE and last.reason:
-        context.note(last.reason)
-    elif last.stop == Stop.TIME and not context.interrupt.is_set():
+    if entries and entries[-1].stop == Stop.TOO_LARGE:
+        for reason in [entry.reason for entry in entries if entry.stop == Stop.TOO_LARGE and entry.reason][-1:]:
+            context.note(reason)
+    elif (not entries or entries[-1].stop == Stop.TIME) and not context.clock.interrupt.is_set():
         before = "this plan was proved best" if found else "a plan was found, but one may exist"
-        context.note(f"The time limit was reached before {before}.")
+        spent = (
+            "effort was spent" if context.parameters.effort and not context.out_of_time else "time limit was reached"
+        )
+        context.note(f"The {spent} before {before}.")

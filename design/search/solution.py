@@ -9,13 +9,15 @@ import numpy as np
 
 from design.arrays import Flags, Floats, Ints
 from design.model import freight
-from design.model.constraints import Network, position_in
-from design.model.freight import NONE, START, STAY, WAIT, FreightArcs
+from design.model.constraints import Network
+from design.model.freight import MOVE, NONE, START, STAY, TRANSFER, WAIT, FreightArcs
 from design.model.instance import Instance
+from design.model.matrices import position_in
 from design.model.objective import Totals
+from design.model.problem import Problem
 from design.model.routes import Routes
-from design.model.vehicles import PARKED, VehicleArcs, hold_costs
-from design.tolerances import ROUNDING
+from design.model.vehicles import PARKED, VehicleArcs, arcs_of, capacities, spread, vehicle_costs
+from design.tolerances import CHECKER, ROUNDING
 
 
 @dataclass(frozen=True)
@@ -23,19 +25,19 @@ class Timetable:
     """The vehicle arcs in use, with the count on each."""
 
     segment: Ints
-    hold: Ints
+    resource: Ints
     period: Ints
     count: Ints
 
     @classmethod
     def of(cls, arcs: VehicleArcs, y: Floats) -> Timetable:
         used = y > 0.5
-        return cls(arcs.segment[used], arcs.hold[used], arcs.period[used], np.rint(y[used]).astype(np.int64))
+        return cls(arcs.segment[used], arcs.resource[used], arcs.period[used], np.rint(y[used]).astype(np.int64))
 
     def legs(self, instance: Instance) -> Flags:
         """Option × period: whether anything departs."""
         legs, moving = np.zeros_like(instance.options.open), self.segment != PARKED
-        legs[self.hold[moving], self.period[moving]] = True
+        legs[self.resource[moving], self.period[moving]] = True
         return legs
 
     def runs(self, instance: Instance) -> Floats:
@@ -53,7 +55,7 @@ class Timetable:
             len(instance.options.link) + len(instance.places.fleet),
             instance.periods,
         )
-        ours, theirs = (np.ravel_multi_index((a.segment + 1, a.hold, a.period), shape) for a in (self, arcs))
+        ours, theirs = (np.ravel_multi_index((a.segment + 1, a.resource, a.period), shape) for a in (self, arcs))
         order = np.argsort(ours)
         return np.append(self.count[order], 0.0)[position_in(ours[order], theirs)]
 
@@ -82,17 +84,31 @@ class Solution:
         for part in itineraries:
             shares[part.demand, part.path] = shares.get((part.demand, part.path), 0.0) + part.share
         parts = tuple(Itinerary(demand, share, path) for (demand, path), share in shares.items())
-        rows = [row for part in parts for row in _timed_path(part)]
-        arcs = np.array(rows, dtype=np.int64).reshape(-1, 5).T
-        share = np.repeat([part.share for part in parts], [1 + len(part.path) for part in parts])
+        arcs, share = _arcs(parts)
         totals = {
             measure: float(
-                hold_costs(instance, rates)[timetable.hold] @ timetable.count
+                vehicle_costs(instance, rates)[timetable.resource] @ timetable.count
                 + freight.costs(instance, rates, *arcs) @ share
             )
             for measure, rates in instance.rates.items()
         }
         return cls(timetable, parts, totals)
+
+    def keeps(self, problem: Problem) -> bool:
+        """Whether it is within every limit."""
+        instance, limits, table = problem.instance, problem.limits, self.timetable
+        total = limits.on_vehicles(arcs_of(instance, table.segment, table.resource, table.period)) @ table.count
+        if len(limits.loads):
+            (demand, kind, step, time, _), share = _arcs(self.itineraries)
+            step = np.where((kind == MOVE) | (kind == TRANSFER), step, NONE)
+            total = (
+                total
+                + limits.on_freight(
+                    instance, demand, step, (time + instance.demands.release[demand]) % instance.periods
+                )
+                @ share
+            )
+        return bool((total <= limits.most + CHECKER * np.maximum(abs(limits.most), 1)).all())
 
     def steps(self, routes: Routes) -> Flags:
         """Demand × step: whether any itinerary takes it."""
@@ -100,6 +116,25 @@ class Solution:
         for part in self.itineraries:
             taken[part.demand, [step for kind, step, _ in part.path if kind != WAIT]] = True
         return taken
+
+
+def vehicles_needed(instance: Instance, parts: tuple[Itinerary, ...]) -> tuple[Ints, Floats]:
+    """The slots in which itineraries ride or wait aboard, and the fewest vehicles that have room for them in each."""
+    (demand, kind, step, time, duration), share = _arcs(parts)
+    arc, offset = spread(np.where(kind == WAIT, duration, kind == MOVE))
+    period, waits = (time[arc] + offset + instance.demands.release[demand[arc]]) % instance.periods, kind[arc] == WAIT
+    aboard = ~(waits & instance.places.storage[step[arc] * waits, period])
+    resource, arc = (step[arc] + waits * len(instance.options.link))[aboard], arc[aboard]
+    slots, slot = np.unique(resource * instance.periods + period[aboard], return_inverse=True)
+    sizes = zip((instance.demands.weight, instance.demands.volume), capacities(instance), strict=True)
+    fill = np.max([np.bincount(slot, share[arc] * size[demand[arc]] / room[resource]) for size, room in sizes], axis=0)
+    return slots, np.ceil(fill - CHECKER).clip(1)
+
+
+def _arcs(parts: tuple[Itinerary, ...]) -> tuple[Ints, Floats]:
+    """The columns of `_timed_path` for all the parts, and the share on each arc."""
+    arcs = np.array([row for part in parts for row in _timed_path(part)], dtype=np.int64).reshape(-1, 5).T
+    return arcs, np.repeat([part.share for part in parts], [1 + len(part.path) for part in parts])
 
 
 def _timed_path(part: Itinerary) -> Iterator[tuple[int, int, int, int, int]]:

@@ -1,4 +1,4 @@
-"""`solve`: from a scenario to a checked plan."""
+"""`solve` and `route`: from a scenario to a checked plan."""
 
 from __future__ import annotations
 
@@ -7,20 +7,21 @@ from typing import Any
 
 from design.model.custom import Customise
 from design.model.objective import Objective
-from design.plan import Outcome, Plan
+from design.parameters import Parameters
+from design.plan import Outcome, Plan, build_plan, no_plan
 from design.scenario import Scenario
 from design.search.context import Entry, Stop, open_context
-from design.search.diagnosis import explain
+from design.search.diagnosis import explain, explain_left_behind
+from design.search.errors import SolverError
+from design.search.exact.mip import EXACT_GAP
+from design.search.frames import itineraries_frame
+from design.search.given import Given, search_routes
 from design.search.methods import stages_of
-from design.search.request import DEFAULT_SECONDS, Request
-from design.search.result import conclude
-from design.search.stages import run_stages
+from design.search.request import Request
+from design.search.result import conclude, recorded
+from design.search.stages import Stage, break_ties, run_stages
 from design.search.state import Search
-from design.search.ties import break_ties
 from emissions.errors import Fault, InputError
-
-TIE_BREAK_SHARE = 0.12
-"""The share of the time limit that is kept for the tie-break when the objective itself is not proved."""
 
 
 def solve(
@@ -38,14 +39,17 @@ def solve(
     carbon_price: str | None = None,
     customise: Customise | None = None,
     progress: bool = False,
+    seed: int = 0,
+    effort: float | None = None,
+    start: Any = None,
 ) -> Plan:
     """Design the repeating timetable that emits least (`objective="co2"`), is fastest ("time") or cheapest ("money").
 
     Args:
         method: "auto" works from frequencies and is far quicker; "paper" solves the time-space model as it stands.
         tiebreak: among equally good plans, seek the best by the other measures in turn.
-        time_limit: seconds for all the solving, tie-break included. Without it the limit is 60, and a tie-break
-            that has stalled stops sooner.
+        time_limit: seconds for all the solving, tie-break included. Without it or `effort` the limit is 60, and a
+            tie-break that has stalled stops sooner.
         gap: a plan proved within this fraction of the optimum is "optimal".
         solver: any mixed-integer solver that is installed for CVXPY.
         max_co2: a cap on emissions per cycle, such as "12 t".
@@ -56,6 +60,10 @@ def solve(
             `time_value` is in that currency per tonne and hour.
         customise: a function that is given a `design.Model` and adds constraints or cost terms to it.
         progress: report on standard error during long solves.
+        seed: of the search's random choices.
+        effort: stop by work done and not by the clock; 1 is about a second on two cores. The same input, seed and
+            effort give the same plan on any machine, unless a `time_limit` cuts it short.
+        start: a `Plan`, or a timetable as `route` takes it. The result is no worse.
 
     Returns:
         A plan that has passed the checker. If its `status` is "infeasible" or "no_solution", its `notes` say why.
@@ -63,57 +71,97 @@ def solve(
 
     Raises:
         InputError: an argument is wrong.
+        InvalidPlan: the departures of `start` break the scenario's rules.
         SolverError: the solver failed before any plan was found, or in the `paper` method, or it gave a false bound.
             The error's `plan` is the best that had been found. Any other failure is only a note on the plan.
     """
     request = Request()
     caps = {"max_co2": max_co2, "max_time_value": max_time_value, "max_money": max_money}
-    aim = request.objective(scenario, objective, caps, carbon_price, customise)
-    method, solver = request.choice("method", method, ("auto", "paper")), request.solver(solver)
-    seconds, gap = None if time_limit is None else request.seconds(time_limit), request.number("gap", gap, below=1)
+    aim = request.objective(scenario, objective, caps, carbon_price, request.function(customise))
+    parameters = request.parameters(time_limit, effort, seed, gap, solver, method)
     request.scenario(scenario)
     request.check()
-    aim = aim if tiebreak else replace(aim, ties=())
-    return solve_for(
-        scenario, aim, method=method, time_limit=seconds, gap=gap, solver=solver, customise=customise, progress=progress
-    )
+    given = None if start is None else Given.read(scenario, start)
+    return solve_for(scenario, aim if tiebreak else replace(aim, ties=()), parameters, customise, given, progress)
 
 
 def solve_for(
     scenario: Scenario,
     aim: Objective,
-    *,
-    method: str = "auto",
-    time_limit: float | None = None,
-    gap: float = 1e-4,
-    solver: str = "HIGHS",
+    parameters: Parameters,
     customise: Customise | None = None,
+    start: Given | None = None,
     progress: bool = False,
-    may_stall: bool = False,
 ) -> Plan:
-    """`solve` for any weights, caps and ties over the scenario's measures, with arguments that have been checked.
-
-    With `may_stall`, a tie-break that has stalled stops even though there is a time limit.
-    """
-    seconds = time_limit or DEFAULT_SECONDS
-    stages, tie_stages = stages_of(method, customise)
-    drop_detours = method == "auto" and customise is None
+    """`solve` for any weights, caps and ties over the scenario's measures, with arguments that have been checked."""
     entries: list[Entry] = []
-    phrase = ""
-    with open_context(scenario, solver, seconds, progress=progress, drop_detours=drop_detours) as context:
-        search = Search(context, aim, gap, context.until, reserve=TIE_BREAK_SHARE * seconds if aim.ties else 0.0)
-        if customise is None:
+    phrase, reserve = "", parameters.tie_break_share * parameters.budget * bool(aim.ties)
+    with open_context(scenario, parameters, customise, progress=progress) as context:
+        stages, tie_stages = stages_of(parameters.method, context.problem)
+        search = Search(context, context.problem, aim, parameters.gap, context.deadline, reserve)
+        if context.problem.customise is None:
             search.certify(0.0)
+        if start is not None:
+            context.stage = "start"
+            start.start(search)
         entries = run_stages(search, stages)
         if search.infeasible:
             explain(search)
         else:
-            phrase = break_ties(search, tie_stages, may_stall=may_stall or time_limit is None)
+            phrase = break_ties(search, tie_stages)
     if search.unbounded:
         raise InputError(Fault("the added cost has no lower limit", column="customise", remedy="Bound your variables."))
     essential = {stage.name for stage in stages if stage.essential}
     error = next((entry.reason for entry in entries if entry.stop == Stop.FAILED and entry.stage in essential), "")
-    outcome = Outcome(
-        "no_solution", aim.name, None, None, method, solver, tiebreak=phrase, objective_carbon_price=aim.carbon_price
-    )
+    outcome = Outcome("no_solution", aim.name, None, None, parameters.method, parameters.solver, tiebreak=phrase)
     return conclude(scenario, search, entries, outcome, error)
+
+
+def route(
+    scenario: Scenario,
+    departures: Any,
+    *,
+    objective: str = "co2",
+    time_limit: Any = None,
+    max_co2: Any = None,
+    max_time_value: float | None = None,
+    max_money: Any = None,
+    carbon_price: str | None = None,
+    solver: str = "HIGHS",
+    seed: int = 0,
+    effort: float | None = None,
+) -> Plan:
+    """Route the freight on given departures, breaking ties by the other measures.
+
+    `departures` is a DataFrame or a file like departures.csv, which may have `days` and clock times. The plan's status
+    is "feasible", or "infeasible" with notes on the demands that do not fit. A timetable that breaks the scenario's
+    own rules raises InvalidPlan. The other arguments are as for `solve`.
+    """
+    request = Request()
+    caps = {"max_co2": max_co2, "max_time_value": max_time_value, "max_money": max_money}
+    aim = request.objective(scenario, objective, caps, carbon_price)
+    parameters = replace(request.parameters(time_limit, effort, seed, EXACT_GAP, solver), may_stall=False)
+    request.scenario(scenario)
+    request.check()
+    given, stages = Given.read(scenario, departures), [Stage("routing", search_routes)]
+    with open_context(scenario, parameters) as context:
+        search = Search(context, given.fixed(context.problem), aim, EXACT_GAP, context.deadline)
+        for entry in run_stages(search, stages):
+            if entry.stop == Stop.TOO_LARGE:
+                context.note(entry.reason)
+        if search.infeasible:
+            explain_left_behind(search)
+        break_ties(search, stages)
+    outcome = Outcome("infeasible" if search.infeasible else "no_solution", "given", None, None)
+    if search.best is not None:
+        if not search.settled:
+            context.note("A better routing on this timetable may exist.")
+        itineraries = itineraries_frame(search.problem, search.best.itineraries)
+        return build_plan(
+            scenario, given.departures, itineraries, recorded(search, replace(outcome, status="feasible"))
+        )
+    plan = no_plan(scenario, recorded(search, outcome))
+    for entry in context.record:
+        if entry.stop == Stop.FAILED and not search.infeasible:
+            raise SolverError(f"the solver {parameters.solver} failed: {entry.reason}", plan)
+    return plan

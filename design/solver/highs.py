@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
-import time
-from collections.abc import Callable
 from typing import Any
 
 import highspy
@@ -14,9 +11,6 @@ from design import tolerances
 from design.arrays import Floats, Ints
 from design.solver.child import Parent
 from design.solver.task import Arrays, Controls
-
-Report = Callable[..., None]
-"""Takes fields of an `Answer`."""
 
 SECONDS_BETWEEN_BOUNDS = 0.25
 STATUS = {
@@ -33,23 +27,27 @@ NEARLY_WHOLE = 0.8
 """A dive rounds up together all the columns whose fractions are at least this."""
 
 
-def perform(parent: Parent, arrays: Arrays, controls: Controls, seconds: float, solver: str) -> None:
-    solve(parent.report, arrays, controls, seconds)
-
-
-def solve(report: Report, arrays: Arrays, controls: Controls, seconds: float) -> None:
+def perform(parent: Parent, arrays: Arrays, controls: Controls, seconds: float, solver: str = "") -> None:
     """Solve, reporting each better solution and bound, so that killing this process loses little."""
-    highs = _prepared(arrays, controls, seconds)
-    linear = not arrays.integer.any()
+    highs, report = _prepared(arrays, controls, np.inf if parent.by_work else seconds), parent.report
+    linear, work = not arrays.integer.any(), arrays.work()
+    parent.spend(work.setup)
     if not linear:
-        _follow(highs, controls, report)
+        _follow(highs, controls, parent, seconds, work.round)
+    elif parent.by_work:
+        highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(_spent(parent, work.iteration) > seconds))
     if controls.perturbation is not None:
         columns = np.arange(len(arrays.cost), dtype=np.int32)
         highs.changeColsCost(len(columns), columns, arrays.cost + controls.perturbation)
         highs.run()
         highs.changeColsCost(len(columns), columns, arrays.cost)
-    status = _run(highs, controls, report)
+    status = _run(highs, controls, parent)
     info, solution = highs.getInfo(), highs.getSolution()
+    if not linear:  # the iterations are known only now, and tell more than the rounds did
+        parent.spend(
+            np.clip(work.setup + work.iteration * info.simplex_iteration_count, parent.work, max(seconds, parent.work))
+            - parent.work
+        )
     answer: dict[str, Any] = {"status": status}
     if status in ("optimal", "unfinished") and info.primal_solution_status == HAS_SOLUTION:
         answer["x"] = np.array(solution.col_value)
@@ -82,6 +80,7 @@ def _prepared(arrays: Arrays, controls: Controls, seconds: float) -> Any:
     highs = loaded(arrays)
     options = {
         "threads": 1,
+        "random_seed": controls.seed,
         "time_limit": seconds,  # HiGHS's clock runs on across calls, so this one limit covers them all
         "mip_rel_gap": controls.gap,
         "mip_abs_gap": tolerances.ROUNDING,
@@ -105,7 +104,7 @@ def _prepared(arrays: Arrays, controls: Controls, seconds: float) -> Any:
     return highs
 
 
-def _run(highs: Any, controls: Controls, report: Report) -> str:
+def _run(highs: Any, controls: Controls, parent: Parent) -> str:
     """Run, and if in doubt run again without presolve, which can fail and has given false verdicts of infeasibility.
 
     The second verdict stands, so one that runs out of time proves nothing.
@@ -116,7 +115,7 @@ def _run(highs: Any, controls: Controls, report: Report) -> str:
     if doubted or name in UNCLEAR:
         if controls.rounds is not None:
             return "unfinished"  # a step of a heuristic can be done without
-        report(bound=-np.inf)
+        parent.report(bound=-np.inf)
         highs.clearSolver()
         highs.setOptionValue("presolve", "off")
         highs.run()
@@ -126,18 +125,25 @@ def _run(highs: Any, controls: Controls, report: Report) -> str:
     return STATUS[name]
 
 
-def _follow(highs: Any, controls: Controls, report: Report) -> None:
-    last_sent, rounds = time.monotonic(), itertools.count()
+def _spent(parent: Parent, work: float) -> float:
+    parent.spend(work)
+    return parent.now
+
+
+def _follow(highs: Any, controls: Controls, parent: Parent, seconds: float, work: float) -> None:
+    """`work` is that of one round."""
+    last_sent, rounds = 0.0, 0
 
     def on_solution(event: Any) -> None:
-        report(x=np.array(event.data_out.mip_solution))
+        parent.report(x=np.array(event.data_out.mip_solution))
 
     def on_round(event: Any) -> None:
-        nonlocal last_sent
-        event.interrupt(controls.rounds is not None and next(rounds) > controls.rounds)
-        if time.monotonic() - last_sent > SECONDS_BETWEEN_BOUNDS:
-            last_sent = time.monotonic()
-            report(bound=event.data_out.mip_dual_bound)
+        nonlocal last_sent, rounds
+        now, rounds = _spent(parent, work), rounds + 1
+        event.interrupt(now > seconds or (controls.rounds is not None and rounds > controls.rounds))
+        if now - last_sent > SECONDS_BETWEEN_BOUNDS:
+            last_sent = now
+            parent.report(bound=event.data_out.mip_dual_bound)
 
     highs.cbMipImprovingSolution.subscribe(on_solution)
     highs.cbMipInterrupt.subscribe(on_round)

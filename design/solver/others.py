@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -18,6 +17,8 @@ from design.tolerances import SOLVER
 
 SHARE_OF_TIME = 0.9
 """These solvers report nothing until they end, so they are told to end before they would be killed."""
+LONGEST = 1e6
+"""The seconds that stand for no limit."""
 
 
 @dataclass(frozen=True)
@@ -102,13 +103,19 @@ DIALECTS = {
 
 
 def perform(parent: Parent, arrays: Arrays, controls: Controls, seconds: float, solver: str) -> None:
-    received, dialect = time.monotonic(), DIALECTS.get(solver, Dialect())
+    """These solvers tell nothing of their work, so a task that goes by work is given a number of nodes."""
+    dialect, nodes, work = DIALECTS.get(solver, Dialect()), controls.nodes, arrays.work()
+    if parent.by_work:
+        nodes = int(min(nodes or np.inf, 1 + min(seconds, LONGEST) / work.round))
     problem, x = _problem(arrays)
     data, chain, inverse = problem.get_problem_data(solver)
-    started = time.monotonic()
-    seconds = max(SHARE_OF_TIME * seconds - (started - received), 0.01)
-    raw = chain.solve_via_data(problem, data, solver_opts=dialect.options(seconds, controls.gap, controls.nodes))
-    out_of_time = time.monotonic() - started >= SHARE_OF_TIME * seconds
+    started = parent.now
+    allowed = LONGEST if parent.by_work else float(np.clip(SHARE_OF_TIME * seconds - started, 0.01, LONGEST))
+    raw = chain.solve_via_data(problem, data, solver_opts=dialect.options(allowed, controls.gap, nodes))
+    out_of_time = parent.now - started >= SHARE_OF_TIME * allowed
+    parent.spend(
+        min(seconds, work.setup + work.round * (nodes or 0)) if dialect.at_limit(raw) else min(seconds, work.setup)
+    )
     try:
         problem.unpack_results(raw, chain, inverse)
     except cp.SolverError:

@@ -33,11 +33,17 @@ SECONDS_TO_START = 120.0
 
 
 class Job(Generic[Result]):
-    """One task. `result` is a dataclass with the latest of all that it has reported; `error` says why it failed."""
+    """One task. `result` is a dataclass with the latest of all that it has reported; `error` says why it failed.
 
-    def __init__(self, result: Result, until: float = 0.0, process: _Process | None = None) -> None:
+    If the task goes by work, `log` takes its work, its result and whether it has ended, at every report.
+    """
+
+    def __init__(
+        self, result: Result, until: float = 0.0, process: _Process | None = None, *, by_work: bool = False
+    ) -> None:
         """Without a process, the job is done and `result` is final."""
         self.result, self.until, self.error = result, until, ""
+        self.log: queue.SimpleQueue[tuple[float, Result, bool]] | None = queue.SimpleQueue() if by_work else None
         self._process, self._ended, self._killed = process, threading.Event(), False
         if process is None:
             self._ended.set()
@@ -56,7 +62,7 @@ class Job(Generic[Result]):
         return self.result
 
     def ends_within(self, seconds: float) -> bool:
-        return self._ended.wait(min(seconds, max(self.until - time.monotonic(), 0)))
+        return self._ended.wait(max(min(seconds, self.until - time.monotonic()), 0))
 
     def ask_to_stop(self) -> None:
         """Ask the task to end soon, with the best that it has."""
@@ -70,12 +76,14 @@ class Job(Generic[Result]):
             self._ended.set()
         return self.result
 
-    def _receive(self, kind: str, content: Any) -> None:
+    def _receive(self, kind: str, content: Any, work: float = 0.0) -> None:
         if kind == child.REPORT:
             self.result = replace(self.result, **content)  # type: ignore[type-var]
         elif not self.done:
             self.error = content if kind == child.FAILED and not self._killed else ""
             self._ended.set()
+        if self.log is not None:
+            self.log.put((work, self.result, self.done))
 
 
 class _Process:
@@ -132,13 +140,13 @@ class _Process:
         reason = ""
         with suppress(Exception), self._popen.stdout as pipe:  # a pickle that was cut short can raise nearly anything
             while True:
-                kind, content = pickle.load(pipe)
+                kind, content, work = pickle.load(pipe)
                 if kind == child.READY:
                     self.ready.set()
                 elif not self.ready.is_set():
                     reason = content
                 elif self.job is not None:
-                    self.job._receive(kind, content)
+                    self.job._receive(kind, content, work)
         self.alive = False
         self._outbox.put(None)
         self._popen.kill()
@@ -176,15 +184,17 @@ class Pool:
             while not (process.ready.wait(POLL_SECONDS) or stopped() or time.monotonic() > until):
                 continue
 
-    def submit(self, module: str, arguments: tuple[Any, ...], result: Result, until: float) -> Job[Result]:
+    def submit(
+        self, module: str, arguments: tuple[Any, ...], result: Result, until: float, *, by_work: bool = False
+    ) -> Job[Result]:
         """Call `perform(parent, *arguments)` of a module. Its reports change the fields of the dataclass `result`."""
-        task = pickle.dumps(arguments, pickle.HIGHEST_PROTOCOL)
+        task = pickle.dumps((by_work, arguments), pickle.HIGHEST_PROTOCOL)
         with self._lock:
             self._processes = [process for process in self._processes if process.alive]
             process = next((process for process in self._processes if process.idle and process.module == module), None)
             if process is None:
                 self._processes.append(process := _Process(module))
-            job = Job(result, until, process)
+            job = Job(result, until, process, by_work=by_work)
             process.begin(job, task)
         return job
 

@@ -10,6 +10,14 @@ import numpy as np
 from design.arrays import Flags, Floats, Ints
 
 
+class Work(NamedTuple):
+    """About how many seconds HiGHS takes on an ordinary core: to begin, for a simplex iteration, and for a round."""
+
+    setup: float
+    iteration: float
+    round: float
+
+
 class Arrays(NamedTuple):
     """A programme with its matrix by columns, in plain arrays, so that a process need not wait to import SciPy."""
 
@@ -24,12 +32,16 @@ class Arrays(NamedTuple):
     upper: Floats
     integer: Flags
 
+    def work(self) -> Work:
+        entries = len(self.values)
+        return Work(0.004 + 2.5e-6 * entries, (2e-5 + 5e-9 * entries) * (1 + self.integer.any()), 2e-4 + 8e-7 * entries)
+
 
 @dataclass(frozen=True)
 class Controls:
     """When a solve may stop, and what may help it.
 
-    Every solver stops at `until` on the monotonic clock, at the `gap`, or after so many `nodes`. The rest is for
+    Every solver stops at `until` on the search's clock, at the `gap`, or after so many `nodes`. The rest is for
     HiGHS alone, and others do without:
 
     proof: the answer will be believed, so "infeasible" needs a second opinion.
@@ -39,7 +51,7 @@ class Controls:
     start, basis: a solution to start from, or the basis of a similar linear programme.
     perturbation: costs to add to a linear programme for a first pass only.
     dive: after a linear programme, round the columns ranked 2 and then those ranked 1, solving again each time.
-    tuning: options.
+    tuning, seed: options.
     """
 
     until: float
@@ -54,6 +66,7 @@ class Controls:
     perturbation: Floats | None = None
     dive: Ints | None = None
     tuning: dict[str, Any] = field(default_factory=dict)
+    seed: int = 0
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from design.measures import TIME
+from design.parameters import Parameters
 from design.plan import Plan
 from design.scenario import Scenario, load
 from design.search.request import Request
@@ -20,6 +21,8 @@ from emissions.errors import warn
 
 INSTANCES = tuple(f"{demands}_{draw}" for demands in (5, 10, 15) for draw in range(1, 6))
 UNTIED = Aim("cleanest without the tie-break")
+
+SECONDS = 15.0
 
 
 @dataclass
@@ -61,7 +64,7 @@ class Corridor:
 
 class Study(NamedTuple):
     corridors: list[Corridor]
-    options: dict[str, Any]
+    options: Parameters
     slots: int
     seconds: float
     failures: int
@@ -79,7 +82,9 @@ class _Solve(NamedTuple):
 def run_study(
     instances: Sequence[str] | None = None,
     *,
-    time_limit: Any = 15,
+    time_limit: Any = None,
+    effort: float | None = None,
+    seed: int = 0,
     gap: float = 1e-4,
     solver: str = "HIGHS",
     workers: int | None = None,
@@ -88,13 +93,12 @@ def run_study(
 ) -> Study:
     """Solve each corridor for least time, for least CO₂ with and without the tie-break, and under the paper's caps."""
     request = Request()
-    gap = request.number("gap", gap, below=1)
-    options = {"time_limit": request.seconds(time_limit), "gap": gap, "solver": request.solver(solver)}
+    options = request.parameters(SECONDS if time_limit is effort is None else time_limit, effort, seed, gap, solver)
     chosen = {request.choice("instances", name.rpartition("-")[2], INSTANCES) for name in instances or INSTANCES}
     check_workers(request, workers, scheduler)
     request.check()
     started, failures = time.monotonic(), 0
-    corridors = [Corridor(name, load(f"example:corridor-{name}"), gap) for name in INSTANCES if name in chosen]
+    corridors = [Corridor(name, load(f"example:corridor-{name}"), options.gap) for name in INSTANCES if name in chosen]
 
     with open_workers(workers, scheduler, progress) as pool:
 
@@ -106,6 +110,8 @@ def run_study(
                 if result.error:
                     warn(f"The solve for {job} failed: {result.error}.")
                     failed += 1
+            for corridor in corridors:  # so that nothing depends on which solve ended first
+                corridor.solved = dict(sorted(corridor.solved.items(), key=lambda pair: pair[0].name))
             return failed
 
         failures += solve_all(_Solve(one, aim) for one in corridors for aim in (CLEANEST, UNTIED, FASTEST))
@@ -116,6 +122,6 @@ def run_study(
         return Study(corridors, options, pool.slots, time.monotonic() - started, failures, pool.interrupted)
 
 
-def _task(job: _Solve, options: dict[str, Any]) -> Task:
+def _task(job: _Solve, options: Parameters) -> Task:
     objective = job.aim.objective(job.corridor.scenario)
     return Task(job.corridor.scenario, replace(objective, ties=()) if job.aim == UNTIED else objective, options)

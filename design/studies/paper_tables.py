@@ -204,10 +204,11 @@ def _table7(one: Corridor) -> Exhibit:
 
 def _run(study: Study) -> Exhibit:
     options, solves = study.options, sum(len(corridor.solved) for corridor in study.corridors)
+    limit = f"effort {options.effort:g}, seed {options.seed}" if options.effort else f"at most {options.budget:g} s"
     rows = [
         ("Corridors and solves", f"{len(study.corridors)} and {solves}, {study.slots} at a time"),
         ("Time in all", f"{math.ceil(study.seconds):,} s"),
-        ("Each solve", f"{options['solver']}, at most {options['time_limit']:g} s, gap {percent(options['gap'])}"),
+        ("Each solve", f"{options.solver}, {limit}, gap {percent(options.gap)}"),
         ("Emissions", f"{study.corridors[0].scenario.costs.label}, by the paper's equation (19) and grid factors"),
         ("Computer", f"{cores()} cores, {platform.machine()}, {platform.system()}"),
         ("Software", f"greenfreight {metadata.version('greenfreight')}, Python {platform.python_version()}"),

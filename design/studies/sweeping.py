@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,13 +12,15 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from design.measures import CO2, MONEY
+from design.model.custom import Customise
 from design.output.saving import warn_of
+from design.parameters import Parameters
 from design.scenario.record import recording
 from design.search.request import Request
 from design.studies.cases import Case, read_cases
 from design.studies.curve import fraction
 from design.studies.store import Store
-from design.studies.tasks import Result, Task
+from design.studies.tasks import Result, Task, portable
 from design.studies.workers import check_workers, open_workers
 from emissions.errors import InputError, warn
 
@@ -54,6 +56,9 @@ def sweep(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
+    seed: int = 0,
+    effort: float | None = None,
+    customise: Customise | None = None,
 ) -> pd.DataFrame:
     """Solve each case of a table, and compare them.
 
@@ -62,7 +67,8 @@ def sweep(
             carbon_price and objective. Every case is checked before any is solved.
         out: a folder for comparison.csv and each case's plan. Cases that are already finished there, with the same
             inputs and options, are not solved again.
-        time_limit, gap, solver, tiebreak: as for `design.solve`, for each case.
+        time_limit, gap, solver, tiebreak, seed, effort: as for `design.solve`, for each case.
+        customise: the same. There is no telling whether a function has changed, so every case is then solved again.
         workers, scheduler, progress: as for `design.tradeoff`.
 
     Returns:
@@ -72,15 +78,13 @@ def sweep(
         say how the files were read, as a plan's summary does.
     """
     request = Request()
-    options = {
-        "time_limit": None if time_limit is None else request.seconds(time_limit),
-        "gap": request.number("gap", gap, below=1),
-        "solver": request.solver(solver),
-        "tiebreak": bool(tiebreak),
-    }
+    parameters = request.parameters(time_limit, effort, seed, gap, solver)
+    request.function(customise)
     check_workers(request, workers, scheduler)
     request.scenario(scenario)
     request.check()
+    asked = {name: getattr(parameters, name) for name in ("time_limit", "effort", "seed", "gap", "solver")}
+    options, sent = asked | {"tiebreak": bool(tiebreak), "customised": customise is not None}, portable(customise)
     with recording() as recorded:
         listed = read_cases(cases, scenario)
     inputs = [path for case in listed for path in case.scenario.paths]
@@ -90,7 +94,7 @@ def sweep(
 
     rows, failures = {}, []
     for case in listed:
-        plan = store.recall(case) if store else None
+        plan = store.recall(case) if store and customise is None else None
         rows[case.name] = _row(case, Result(plan), store.home(case)) if store and plan else _row(case, None, "")
         failures += store.add_views(case, plan) if store and plan else []
     waiting = [case for case in listed if rows[case.name]["status"] == NOT_RUN]
@@ -99,7 +103,7 @@ def sweep(
             pool.progress.say(f"{len(listed) - len(waiting)} of {len(listed)} cases were already finished")
         if store:
             store.publish(_table(list(rows.values())))
-        for case, result in pool.run((case, _task(case, options)) for case in waiting):
+        for case, result in pool.run((case, _task(case, parameters, tiebreak, sent)) for case in waiting):
             kept, home = _kept(case, result, store)
             rows[case.name] = _row(case, kept, home)
             if store:
@@ -113,12 +117,12 @@ def sweep(
     return table
 
 
-def _task(case: Case, options: Mapping[str, Any]) -> Task:
+def _task(case: Case, parameters: Parameters, tiebreak: bool, customise: bytes) -> Task:
     """A carbon price joins the objectives `weighted` and `money`, and otherwise only prices the result."""
     price = case.price if case.objective in ("weighted", MONEY.name) else None
-    objective = Request().objective(case.scenario, case.objective.replace("weighted", CO2.name), carbon_price=price)
-    limits = {name: value for name, value in options.items() if name != "tiebreak"}
-    return Task(case.scenario, objective if options["tiebreak"] else replace(objective, ties=()), limits)
+    name = case.objective.replace("weighted", CO2.name)
+    objective = Request().objective(case.scenario, name, carbon_price=price, customised=bool(customise))
+    return Task(case.scenario, objective if tiebreak else replace(objective, ties=()), parameters, customise)
 
 
 def _kept(case: Case, result: Result, store: Store | None) -> tuple[Result, str]:

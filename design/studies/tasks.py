@@ -2,34 +2,49 @@
 
 from __future__ import annotations
 
+import math
 import signal
 import threading
 import time
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
 
+import cloudpickle
+
+from design.model.custom import Customise
 from design.model.objective import Objective
+from design.parameters import Parameters
 from design.plan import Plan
 from design.scenario import Scenario
 from design.search.errors import INTERRUPTED, SolverError
-from design.search.request import DEFAULT_SECONDS
 from design.search.solve import solve_for
 from design.solver.child import Parent
 from design.solver.processes import SECONDS_TO_START, Pool
-from emissions.errors import GreenfreightError, GreenfreightWarning
+from emissions.errors import Fault, GreenfreightError, GreenfreightWarning, InputError
 
 PROCESSES_IN_A_SOLVE = 2
 
 
 @dataclass(frozen=True)
 class Task:
-    """The arguments of one call to `solve_for`."""
+    """The arguments of one call to `solve_for`, with `customise` as `portable` gives it."""
 
     scenario: Scenario
     objective: Objective
-    options: Mapping[str, Any]
+    parameters: Parameters
+    customise: bytes = b""
+
+
+def portable(customise: Customise | None) -> bytes:
+    """A function in a form that another process can call, even if it was written in a notebook."""
+    try:
+        return b"" if customise is None else cloudpickle.dumps(customise)
+    except Exception as error:
+        remedy = "Let it use only plain values and tables, not open files or locks."
+        raise InputError(
+            Fault(f"cannot be sent to another process ({error})", column="customise", remedy=remedy)
+        ) from None
 
 
 @dataclass(frozen=True)
@@ -52,7 +67,9 @@ class Signals:
 
 def run_task(pool: Pool, task: Task, stopped: Callable[[], bool], abandoned: Callable[[], bool]) -> Result:
     """Solve in a process of the pool. One that takes twice its time limit, besides starting, has hung and is killed."""
-    until = time.monotonic() + 2 * (task.options.get("time_limit") or DEFAULT_SECONDS) + SECONDS_TO_START
+    given = task.parameters
+    seconds = given.time_limit or (math.inf if given.effort else given.budget)
+    until = time.monotonic() + 2 * seconds + SECONDS_TO_START
     job = pool.submit(__name__, (task,), Result(error="its process did not end in time"), until)
     told = False
 
@@ -71,13 +88,14 @@ def run_task(pool: Pool, task: Task, stopped: Callable[[], bool], abandoned: Cal
 
 def perform(parent: Parent, task: Task) -> None:
     """Solve. Only meanwhile does an interrupt count, so that one can never cut a result in half."""
-    plan, error = None, ""
+    plan, error, customise = None, "", cloudpickle.loads(task.customise) if task.customise else None
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", GreenfreightWarning)
         try:
             try:
                 signal.signal(signal.SIGINT, signal.default_int_handler)
-                plan = None if parent.stop.is_set() else solve_for(task.scenario, task.objective, **task.options)
+                if not parent.stop.is_set():
+                    plan = solve_for(task.scenario, task.objective, task.parameters, customise)
             finally:
                 signal.signal(signal.SIGINT, signal.SIG_IGN)
         except KeyboardInterrupt:

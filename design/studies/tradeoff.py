@@ -5,17 +5,20 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from design.measures import CO2, MONEY
+from design.model.custom import Customise
 from design.scenario.caps import read_carbon_price
+from design.search.customising import adds_cost
 from design.search.errors import INTERRUPTED
 from design.search.request import Request
 from design.studies.pareto import AGAINST_TIME, Aim, Sides, answer, at_most, best_for, chord, front
 from design.studies.result import Tradeoff
-from design.studies.tasks import Task
-from design.studies.workers import Workers, check_workers, open_workers, whole_number
-from emissions.errors import warn
+from design.studies.tasks import Task, portable
+from design.studies.workers import Workers, check_workers, open_workers
+from emissions.errors import Fault, InputError, warn
 
 if TYPE_CHECKING:
     from design.plan import Plan
@@ -25,7 +28,7 @@ AGAINST_MONEY = Sides(MONEY, CO2)
 """Emissions take the cap, since a saving is what a carrier promises."""
 PAPER_SHARES = (0.45, 0.65, 0.85)
 SHARES = {AGAINST_TIME: PAPER_SHARES, AGAINST_MONEY: (0.25, 0.5, 0.75)}
-MOST_POINTS = 200
+MAX_POINTS = 200
 ENDS_SHARE = 0.5
 """Of the time limit, for the two ends. What they leave goes to the points between."""
 LEAST_SECONDS = 0.05
@@ -43,6 +46,9 @@ def tradeoff(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
+    seed: int = 0,
+    effort: float | None = None,
+    customise: Customise | None = None,
 ) -> Tradeoff:
     """Find the fastest or the cheapest plan, the cleanest, and the best under caps between theirs.
 
@@ -56,7 +62,9 @@ def tradeoff(
         carbon_price: such as "80 EUR/t", to mark on the abatement curve.
         time_limit: seconds for all the solving, of which each solve gets a share. Without it the limit is 60, and a
             tie-break that has stalled stops sooner.
-        gap, solver: as for `design.solve`.
+        gap, solver, seed: as for `design.solve`.
+        effort: the same, for all the solves together. The result then does not depend on the number of workers.
+        customise: the same, but it may add only constraints.
         workers: how many solves run at once. By default, one for every two cores.
         scheduler: the address of a Dask scheduler, to solve on its workers.
         progress: report each solve on standard error.
@@ -65,10 +73,9 @@ def tradeoff(
         The distinct, non-dominated plans. Ctrl-C returns those found so far. A solve that crashes gives a warning.
     """
     request = Request()
-    options = {"gap": request.number("gap", gap, below=1), "solver": request.solver(solver)}
-    options["may_stall"] = time_limit is None
-    seconds = request.seconds(time_limit)
-    whole_number(request, "points", points, 0, MOST_POINTS)
+    parameters = request.parameters(time_limit, effort, seed, gap, solver)
+    request.whole_number("points", points, 0, MAX_POINTS)
+    request.function(customise)
     check_workers(request, workers, scheduler)
     request.scenario(scenario)
     sides, price = _sides(request, between, scenario), None
@@ -80,17 +87,22 @@ def tradeoff(
     request.check()
     shares = SHARES[sides] if points is None else [place / (points + 1) for place in range(1, points + 1)]
 
+    if customise is not None and adds_cost(scenario, customise):
+        raise InputError(
+            Fault("adds a cost, which is on neither axis", column="customise", remedy="Add only constraints.")
+        )
+
     with open_workers(workers, scheduler, progress) as pool:
         pool.warm_up(max(2, len(shares)))
-        search = _Solves(scenario, sides, options, pool)
-        until = search.started + seconds
-        search.solve(sides.ends, search.started + ENDS_SHARE * seconds if shares else until)
-        search.solve([aim for aim in sides.ends if search.ran_out_of_time(aim)], until)
+        search = _Solves(Task(scenario, sides.first.objective(scenario), parameters, portable(customise)), sides, pool)
+        search.solve(search.ends(sides.ends, ENDS_SHARE if shares else 1.0))
+        search.solve(search.ends([aim for aim in sides.ends if search.ran_out_of_time(aim)], 1.0))
         caps = search.caps(shares)
-        search.solve(caps, until, between=True)
+        for some in [[aim] for aim in caps] if effort else [caps]:
+            search.solve(search.between(caps, some))
         interrupted = pool.interrupted
 
-    chosen, notes = front(sides, caps, search.solved, search.options["gap"])
+    chosen, notes = front(sides, caps, search.solved, parameters.gap)
     if chosen:
         status = "optimal" if search.proved(caps) else "feasible"
     else:
@@ -115,11 +127,11 @@ def _sides(request: Request, between: Any, scenario: Scenario) -> Sides:
 
 
 class _Solves:
-    """The solves of one trade-off, and what each has given."""
+    """The solves of one trade-off, and what each has given. They share out the time and the effort of one `task`."""
 
-    def __init__(self, scenario: Scenario, sides: Sides, options: dict[str, Any], pool: Workers) -> None:
-        self.scenario, self.sides, self.options, self.pool = scenario, sides, options, pool
-        self.started = time.monotonic()
+    def __init__(self, task: Task, sides: Sides, pool: Workers) -> None:
+        self.task, self.sides, self.pool = task, sides, pool
+        self.started, self.effort_used = time.monotonic(), 0.0
         self.solved: dict[Aim, Plan] = {}
         self.errors: list[str] = []
 
@@ -130,10 +142,10 @@ class _Solves:
     def ran_out_of_time(self, aim: Aim) -> bool:
         return not self.errors and (aim not in self.solved or self.solved[aim].status == "no_solution")
 
-    def solve(self, aims: Sequence[Aim], until: float, *, between: bool = False) -> None:
-        for aim, result in self.pool.run(self._between(aims, until) if between else self._ends(aims, until)):
-            if result.plan is not None:
-                self.solved[aim] = result.plan
+    def solve(self, tasks: Iterator[tuple[Aim, Task]]) -> None:
+        for aim, result in self.pool.run(tasks):
+            if result.plan is not None:  # in an order that does not depend on which ended first
+                self.solved = dict(sorted((self.solved | {aim: result.plan}).items(), key=lambda pair: pair[0].name))
             if result.error:
                 self.errors.append(f"A search ({aim}) failed: {result.error}.")
 
@@ -152,31 +164,39 @@ class _Solves:
         return all(map(self._proved, (*self.sides.ends, *caps)))
 
     def _proved(self, aim: Aim) -> bool:
-        plan = answer(aim, self.solved, self.options["gap"])
+        plan = answer(aim, self.solved, self.task.parameters.gap)
         return plan is not None and plan.status == "optimal"
 
-    def _ends(self, aims: Sequence[Aim], until: float) -> Iterator[tuple[Aim, Task]]:
+    def ends(self, aims: Sequence[Aim], share: float) -> Iterator[tuple[Aim, Task]]:
         for place, aim in enumerate(aims):
-            yield from self._task(aim, until, len(aims) - place)
+            yield from self._task(aim, share, len(aims) - place)
 
-    def _between(self, caps: Sequence[Aim], until: float) -> Iterator[tuple[Aim, Task]]:
+    def between(self, caps: Sequence[Aim], some: Sequence[Aim]) -> Iterator[tuple[Aim, Task]]:
         """A cap whose answer the solves so far have proved needs none of its own.
 
         Under a cap, a hard scenario may give no plan in time, while a weighted sum always gives one and a bound. So
         once a cap has given nothing, those stand in for the caps that are left.
         """
-        tried: set[Aim] = set()
-        for place, aim in enumerate(caps):
+        tried = set(self.solved)
+        for aim in some:
+            place = caps.index(aim)
             if self._proved(aim):
                 continue
             if any(cap in self.solved and self.solved[cap].status == "no_solution" for cap in caps):
                 chords = (chord(cap, self.solved.values()) for cap in (*caps[place:], *caps))
                 aim = next((other for other in chords if other and other not in tried), aim)
                 tried.add(aim)
-            yield from self._task(aim, until, len(caps) - place)
+            yield from self._task(aim, 1.0, len(caps) - place)
 
-    def _task(self, aim: Aim, until: float, left: int) -> Iterator[tuple[Aim, Task]]:
-        """An aim's task, with an equal share of the time among the `left` still to start; none if there is no time."""
-        seconds = (until - time.monotonic()) / math.ceil(left / self.pool.slots)
-        if seconds >= LEAST_SECONDS and not self.infeasible:
-            yield aim, Task(self.scenario, aim.objective(self.scenario), self.options | {"time_limit": seconds})
+    def _task(self, aim: Aim, share: float, left: int) -> Iterator[tuple[Aim, Task]]:
+        """An aim's task, if there is time. The `left` still to start divide what remains of a share of the whole."""
+        given, seconds, effort = self.task.parameters, None, None
+        if given.time_limit or not given.effort:
+            seconds = share * (given.time_limit or given.budget) - (time.monotonic() - self.started)
+            seconds /= 1 if given.effort else math.ceil(left / self.pool.slots)
+        if given.effort:
+            effort = (share * given.effort - self.effort_used) / left
+            self.effort_used += effort
+        if min(limit for limit in (seconds, effort) if limit is not None) >= LEAST_SECONDS and not self.infeasible:
+            parameters = replace(given, time_limit=seconds, effort=effort)
+            yield aim, replace(self.task, objective=aim.objective(self.task.scenario), parameters=parameters)

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 from concurrent import futures
 from contextlib import ExitStack, closing, contextmanager
 from itertools import islice
-from numbers import Integral
 from typing import Any, TypeVar
 
 from design.results.wording import amount, number
@@ -24,15 +23,8 @@ Key = TypeVar("Key")
 MOST_WORKERS = 1000
 
 
-def whole_number(request: Request, name: str, value: Any, least: int, most: int) -> None:
-    """Refuse anything but None, which asks for the default, or a whole number in the range."""
-    whole = isinstance(value, Integral) and not isinstance(value, bool)
-    if value is not None and not (whole and least <= value <= most):
-        request.refuse(name, value, f"must be a whole number from {least} to {most:,}")
-
-
 def check_workers(request: Request, workers: Any, scheduler: Any) -> None:
-    whole_number(request, "workers", workers, 1, MOST_WORKERS)
+    request.whole_number("workers", workers, 1, MOST_WORKERS)
     if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
         request.refuse("scheduler", scheduler, "must be an address, such as tcp://127.0.0.1:8786")
 

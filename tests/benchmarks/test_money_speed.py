@@ -1,7 +1,5 @@
 """Designs with prices. It takes about five minutes."""
 
-import functools
-
 import pytest
 
 import design
@@ -15,24 +13,21 @@ RUNNING = {"distance_price [EUR/km]": [9, 0.7], "time_price [EUR/h]": [120, 30]}
 VEHICLES = {"vehicle_price [EUR]": [12_000, 900]}
 
 
-@functools.cache
-def gap_for_co2():
-    return design.solve(known("express/20_100"), time_limit=60, tiebreak=False).gap
-
-
-@pytest.mark.parametrize(
-    "prices",
-    [
-        pytest.param(RUNNING, id="running", marks=pytest.mark.xfail(reason="2 to 5 points wider", strict=False)),
-        pytest.param(RUNNING | VEHICLES, id="vehicles", marks=pytest.mark.xfail(reason="the gap is 11 points wider")),
-    ],
-)
-def test_prices_widen_the_gap_by_at_most_three_points(benchmark, prices):
+def express_at_least_cost(benchmark, prices):
     express = known("express/20_100")
     priced = express.replace(fleets=express.fleets.assign(**prices))
     plan = once(benchmark, design.solve, priced, objective="money", time_limit=60, tiebreak=False)
-    benchmark.extra_info.update(gap=plan.gap, gap_for_co2=gap_for_co2())
-    assert plan.gap <= gap_for_co2() + 0.03
+    benchmark.extra_info.update(money=plan.money, bound=plan.bound, gap=plan.gap)
+    return plan
+
+
+def test_prices_for_running_widen_the_gap_by_at_most_three_points(benchmark):
+    gap_for_co2 = design.solve(known("express/20_100"), time_limit=60, tiebreak=False).gap
+    assert express_at_least_cost(benchmark, RUNNING).gap <= gap_for_co2 + 0.03
+
+
+def test_a_price_for_each_vehicle_leaves_a_gap_of_at_most_eight_per_cent(benchmark):
+    assert express_at_least_cost(benchmark, RUNNING | VEHICLES).gap <= 0.08
 
 
 def test_five_points_of_norways_abatement_curve(benchmark):

@@ -1,1 +1,0 @@
-"""Relaxations: easier problems whose optimum no plan can beat."""

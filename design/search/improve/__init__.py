@@ -1,1 +1,0 @@
-"""Heuristics: they find and improve plans, and prove nothing."""
