@@ -98,7 +98,7 @@ def run(args: argparse.Namespace) -> int:
             plan.save(args.out, carbon_price=price)
         if compare:
             Progress(shown=True).say(f"looking for the {MEASURES[args.objective].best} plan")
-            rest = half | {"time_limit": limit and max(limit - plan.outcome.seconds, limit / 2)}
+            rest: dict[str, Any] = half | {"time_limit": limit and max(limit - plan.outcome.seconds, limit / 2)}
             optimum = design.solve(scenario, **options.aim(args), **rest)
             result["comparison"] = comparison(plan, optimum, price)
             if not args.json:

@@ -127,9 +127,8 @@ def _placed(search: Search, untimed: Solution) -> Solution | None:
         if not problem.limits.timed.any() or placed.keeps(problem):
             return placed
     segments, sizes = len(instance.segments.link), search.parameters.sizes
-    same = exactly(
-        np.bincount(counts.segment, counts.count, segments) * 1.0, lambda arcs: tally(arcs.segment, segments)
-    )
+    runs = np.bincount(counts.segment, counts.count, segments).astype(np.float64)
+    same = exactly(runs, lambda arcs: tally(arcs.segment, segments))
     legs = (counts.runs(instance) > 0)[instance.options.link, None]
     inner = problem.restricted(same, steps=_on_same_links(problem, untimed), legs=legs)
     if inner.timetable_size > min(sizes.largest, sizes.built_per_second * (search.context.finish_by - search.now)):
