@@ -152,6 +152,9 @@ class PathSearch:
     share_before_exact: float = 0.6
     close: float = 0.01
     """Where the whole model is not large, it takes over after its share of the time, or once the gap is this small."""
+    frequency_share: float = 0.7
+    frequency_moves: int = 1_000
+    """For annealing frequencies alone. Under a tight fleet, many short runs do better than one long one."""
     seconds_to_compile: float = 30.0
     """On a slow machine. With less time than this left, a plan is sought without the kernels meanwhile."""
 

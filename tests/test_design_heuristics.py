@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import design
+from design.kernels import cache
 from design.search import methods, path_search
 from design.search.stages import Stage
 from tests.support_design import DEMAND_HEADER, LINK_HEADER, known, scenario
@@ -107,3 +108,17 @@ def test_the_cases_that_had_no_plan(shared):
     assert aboard.bound <= 257_288
     assert aboard.co2_kg <= 1.1 * 257_288
     assert design.solve(design.load(shared / "cases" / "infeasible-not-proved"), effort=10).status == "infeasible"
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("_compiled_kernels")
+def test_six_ships_on_the_baltic_get_a_plan(shared):
+    """The fleets are so tight that rounding finds no frequencies. A plan of 2,687,388 kg is known."""
+    plan = design.solve(design.load(shared / "networks" / "baltic"), tiebreak=False, effort=10)
+    assert plan.bound <= 2_687_388
+    assert plan.co2_kg <= 1.1 * 2_687_388
+
+
+@pytest.mark.usefixtures("_compiled_kernels")
+def test_compiled_kernels_are_known_to_be_compiled():
+    assert cache.is_compiled(path_search.MOVES)

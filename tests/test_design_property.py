@@ -65,6 +65,7 @@ MIDDLING, LARGE = Sizes(small=0, small_untimed=0), Sizes(small=0, small_untimed=
 # For each stage: an aim and the sizes at which it applies, and the stages that it needs before it.
 ALONE = {
     "frequencies": ("co2", LARGE, ()),
+    "annealed frequencies": ("co2", LARGE, ()),
     "ranked frequencies": ("hurried", Sizes(small=0), ()),
     "prices for the cap": ("hurried", MIDDLING, ()),
     "path search": (None, LARGE, ()),
@@ -94,7 +95,7 @@ def test_each_stage_alone_brackets_the_optimum(name, monkeypatch, parameters):
     parameters(sizes=sizes, path_search=PathSearch(recombined=0))
     found = []
     for aim, scenario, options, best in answers:
-        plan = design.solve(scenario, **options, effort=0.3 if name == "path search" else 10)
+        plan = design.solve(scenario, **options, effort={"path search": 0.3, "annealed frequencies": 1}.get(name, 10))
         assert "failed" not in plan.outcome.stages
         assert plan.status != "infeasible" or best.status == "infeasible"
         assert not plan.found or best.found

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from design.model.problem import Problem
-from design.search import caps, frequencies, horizon, path_search, shortest_paths, timespace, timetabling
+from design.search import caps, frequencies, horizon, path_search, shortest_paths, tight_fleets, timespace, timetabling
 from design.search.stages import Stage
 from design.search.state import Search
 
@@ -23,6 +23,7 @@ UNROLLED = Stage("no closed circles", timespace.search_unrolled, timespace.can_c
 AUTO = (
     Stage("shortest-path bound", shortest_paths.bound),
     Stage("frequencies", frequencies.search_frequencies, frequencies.applies),
+    Stage("annealed frequencies", tight_fleets.anneal_frequencies, tight_fleets.applies),
     Stage("ranked frequencies", caps.search_ranked, caps.ranking_applies),
     Stage("prices for the cap", lambda search: caps.search_with_prices(search, _with_price), caps.pricing_applies),
     Stage("path search", path_search.search_paths, path_search.applies),

@@ -23,6 +23,8 @@ from design.tolerances import WORTHWHILE
 
 ANNEALING, SUBGRADIENT = "design.kernels.annealing", "design.kernels.subgradient"
 """Named and not imported, so that only their processes load Numba."""
+MOVES = "design.kernels.moves"
+"""The kernel that takes longest to compile."""
 
 
 def applies(search: Search) -> bool:
@@ -38,7 +40,7 @@ def search_paths(search: Search) -> Stop | None:
         return Stop.TOO_LARGE
     for module in (ANNEALING, SUBGRADIENT):
         context.clock.pool.warm_up(module)
-    if not cache.is_compiled(ANNEALING):
+    if not cache.is_compiled(MOVES):
         context.progress.say("compiling the path search" + ", which is done only once" * bool(cache.folder()))
     end = search.share(1.0 if context.large else given.share_before_exact)
     rounds, before = _Rounds(search), np.inf
@@ -80,7 +82,7 @@ class _Rounds:
         search, given = self.search, self.given
         task = self._anneal(seconds, search.until, moves_per_demand=given.first_moves, restarts=False)
         self._bound(bound_seconds, infeasibility=False)
-        slow = not (cache.is_compiled(ANNEALING) or search.context.clock.by_work)
+        slow = not (cache.is_compiled(MOVES) or search.context.clock.by_work)
         if slow and search.best is None and search.seconds_left < given.seconds_to_compile:
             _send_directly(search)
         self._follow([task], np.inf)

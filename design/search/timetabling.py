@@ -36,7 +36,7 @@ def complete(search: Search, solution: Solution, *, timed: bool = False) -> None
         return
     if not problem.freight_can_wait:
         anywhere = problem.restricted(legs=placed.timetable.legs(instance)).size <= search.parameters.sizes.large
-        route_afresh(search, placed.timetable, anywhere or _on_same_links(problem, placed))
+        route_afresh(search, placed.timetable, anywhere or on_same_links(problem, placed))
         return
     loaded = loading.load(instance, placed)
     if search.capped_rates.prices_every_wait and retiming.applies(instance):
@@ -130,7 +130,7 @@ def _placed(search: Search, untimed: Solution) -> Solution | None:
     runs = np.bincount(counts.segment, counts.count, segments).astype(np.float64)
     same = exactly(runs, lambda arcs: tally(arcs.segment, segments))
     legs = (counts.runs(instance) > 0)[instance.options.link, None]
-    inner = problem.restricted(same, steps=_on_same_links(problem, untimed), legs=legs)
+    inner = problem.restricted(same, steps=on_same_links(problem, untimed), legs=legs)
     if inner.timetable_size > min(sizes.largest, sizes.built_per_second * (search.context.finish_by - search.now)):
         return None
     mip = Mip(search, compile_model(inner.timetable_network(), search.objective))
@@ -140,7 +140,7 @@ def _placed(search: Search, untimed: Solution) -> Solution | None:
     return None if mip.values is None else mip.model.read(mip.values)
 
 
-def _on_same_links(problem: Problem, solution: Solution) -> Flags:
+def on_same_links(problem: Problem, solution: Solution) -> Flags:
     """Demand × step: what a solution's freight takes, with every other option on the same links."""
     instance, moves, taken = problem.instance, problem.routes.moves, solution.steps(problem.routes)
     on_link = tally(instance.options.link, len(instance.links.tail))
