@@ -1,6 +1,7 @@
 """The compiled loops, each against SciPy or a hand calculation, and where they are kept."""
 
 import os
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -47,7 +48,8 @@ def bound(arrays, *, timed=False, infeasibility=False):
 
 def optimum(problem, measure):
     milp = compile_model(problem.time_space_network(), Objective({measure: 1.0})).milp
-    highs.perform(parent := Recorder(), milp.arrays(), Controls(np.inf), 60.0)
+    with ThreadPoolExecutor(1) as fresh:  # HiGHS holds a thread to the `threads` option that it first used there
+        fresh.submit(highs.perform, parent := Recorder(), milp.arrays(), Controls(np.inf), 60.0).result()
     return np.inf if milp.plainly_infeasible or "x" not in parent.fields else milp.value(parent.fields["x"])
 
 
