@@ -33,10 +33,14 @@ def applies(search: Search) -> bool:
     return not search.context.small and (search.best is None or timing_matters)
 
 
+def fits_kernels(search: Search) -> bool:
+    return len(search.problem.routes.tail) * search.instance.periods <= search.parameters.sizes.slots
+
+
 def search_paths(search: Search) -> Stop | None:
     """Rounds of growing length, each of annealing and then recombining. The bound has the other core at first."""
     context, given = search.context, search.parameters.path_search
-    if len(search.problem.routes.tail) * search.instance.periods > search.parameters.sizes.slots:
+    if not fits_kernels(search):
         return Stop.TOO_LARGE
     for module in (ANNEALING, SUBGRADIENT):
         context.clock.pool.warm_up(module)

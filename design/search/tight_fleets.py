@@ -10,15 +10,14 @@ import numpy as np
 from design.kernels.data import Findings
 from design.search import frequencies
 from design.search.arrays import kernel_arrays
-from design.search.path_search import ANNEALING
+from design.search.path_search import ANNEALING, fits_kernels
 from design.search.state import Search
 from design.search.timetabling import on_same_links
 from design.solver.clock import Task
 
 
 def applies(search: Search) -> bool:
-    slots = len(search.problem.routes.tail) * search.instance.periods
-    fits = search.context.large and slots <= search.parameters.sizes.slots
+    fits = search.context.large and fits_kernels(search)
     return fits and search.best is None and search.timing_is_free and not search.objective.caps
 
 
